@@ -89,8 +89,11 @@ type Flags uint16
 // The flags of an operation.
 const (
 	// Chained joins the operation and the next into one group. A group whose keys share a
-	// node is atomic. Any other runs in order, without isolation.
+	// node is atomic. Any other has no isolation, and its nodes work side by side.
 	Chained Flags = 1 << iota
+	// Ordered, on every operation of a group that spans nodes, makes them take turns, so
+	// that no operation takes effect before an earlier one.
+	Ordered
 	// ReturnOld returns the value that the key had before, even if the result is Unmet.
 	ReturnOld
 

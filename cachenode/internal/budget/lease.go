@@ -1,0 +1,92 @@
+package budget
+
+import (
+	"context"
+	"math"
+	"sync/atomic"
+	"time"
+)
+
+// A Lease is the memory that one client holds. It is safe for concurrent use.
+type Lease struct {
+	budget *Budget
+	abort  func()
+
+	// holding says without the lock whether held is above 0.
+	holding atomic.Bool
+	held    int
+
+	// waits counts the reads and writes in progress, and since is when the client last
+	// moved a byte or began to be waited for.
+	waits int
+	since time.Time
+	// behind is how far the client lagged behind minRate at that time.
+	behind time.Duration
+}
+
+// Lease returns an empty lease. The budget calls abort if the client stalls while others need
+// the lease's memory, perhaps more than once. It must make the client's reads and writes fail.
+func (b *Budget) Lease(abort func()) *Lease { return &Lease{budget: b, abort: abort} }
+
+// Grow waits until the lease may hold n more bytes. It fails only when ctx ends first.
+func (l *Lease) Grow(ctx context.Context, n int) error {
+	b := l.budget
+	b.mu.Lock()
+	if b.take(l, n) {
+		b.mu.Unlock()
+		return nil
+	}
+	w := &waiter{lease: l, bytes: n, granted: make(chan struct{})}
+	place := b.waiters.PushBack(w)
+	b.settle()
+	b.mu.Unlock()
+
+	select {
+	case <-w.granted:
+		return nil
+	case <-ctx.Done():
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	select {
+	case <-w.granted:
+		return nil
+	default:
+		b.waiters.Remove(place)
+		return ctx.Err()
+	}
+}
+
+// TryGrow takes n more bytes if the allowance has them to spare.
+func (l *Lease) TryGrow(n int) bool {
+	b := l.budget
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.used+n <= b.allowance && b.take(l, n)
+}
+
+// Charge records n bytes that are in use already. It never waits: others do, if it must be.
+func (l *Lease) Charge(n int) {
+	b := l.budget
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if !b.take(l, n) {
+		b.add(l, n)
+	}
+	b.settle()
+}
+
+// Shrink gives back n bytes, or all that the lease holds if that is less.
+func (l *Lease) Shrink(n int) {
+	if n == 0 || !l.holding.Load() {
+		return
+	}
+	b := l.budget
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.add(l, -min(n, l.held))
+	b.settle()
+}
+
+// Release gives back all that the lease holds. It may be used again.
+func (l *Lease) Release() { l.Shrink(math.MaxInt) }

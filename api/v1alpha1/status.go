@@ -1,0 +1,63 @@
+package v1alpha1
+
+import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+// The types of a Cache's conditions.
+const (
+	// ConditionReady is true while the Cache serves all of its keys.
+	ConditionReady = "Ready"
+	// ConditionConfigured is true once every node runs this generation's settings.
+	ConditionConfigured = "Configured"
+	// ConditionBalanced is true while no slot is moving and no pod is outdated.
+	ConditionBalanced = "Balanced"
+)
+
+// CacheStatus is what the operator last saw of a Cache.
+type CacheStatus struct {
+	// The metadata.generation that this status describes, or -1 until the
+	// operator has seen the Cache.
+	// +kubebuilder:default=-1
+	// +optional
+	ObservedGeneration int64 `json:"observedGeneration,omitempty"`
+
+	// The number of pods. During a rollout it includes the spare one.
+	// +kubebuilder:default=0
+	// +optional
+	Replicas int32 `json:"replicas"`
+
+	// The number of pods that are ready.
+	// +kubebuilder:default=0
+	// +optional
+	ReadyReplicas int32 `json:"readyReplicas"`
+
+	// The label selector of the pods, for autoscalers.
+	// +optional
+	Selector string `json:"selector,omitempty"`
+
+	// The host and port at which Redis clients reach the Cache.
+	// +optional
+	Endpoint string `json:"endpoint,omitempty"`
+
+	// The Secret that tells clients how to connect, in the Service Binding layout.
+	// +optional
+	Binding *Binding `json:"binding,omitempty"`
+
+	// The state of the Cache. A condition that is not true says why, and what to do.
+	//
+	//   - Ready: the Cache serves all of its keys.
+	//   - Configured: every node runs the settings of this generation.
+	//   - Balanced: no slot is moving, and no pod is outdated.
+	//
+	// +listType=map
+	// +listMapKey=type
+	// +optional
+	Conditions []metav1.Condition `json:"conditions,omitempty"`
+}
+
+// Binding refers to the Secret that clients read.
+type Binding struct {
+	// The name of the Secret. Its keys are type, host, port, password and uri,
+	// and ca.crt with TLS.
+	// +required
+	Name string `json:"name"`
+}

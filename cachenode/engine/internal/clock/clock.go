@@ -1,0 +1,17 @@
+// Package clock is the engine's one source of time.
+package clock
+
+import "time"
+
+var (
+	start     = time.Now()
+	startNano = start.UnixNano()
+)
+
+// Now returns Unix nanoseconds: the wall clock when the process started plus
+// the monotonic time since. It never steps, agrees with Go's timers, and costs
+// one clock read where time.Now costs two.
+func Now() int64 { return startNano + int64(time.Since(start)) }
+
+// Until returns the time left to a deadline.
+func Until(deadline int64) time.Duration { return time.Duration(deadline - Now()) }

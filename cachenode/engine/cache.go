@@ -1,0 +1,121 @@
+package engine
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"github.com/setcache/setcache/cachenode/engine/compress"
+	"github.com/setcache/setcache/cachenode/engine/internal/clock"
+	"github.com/setcache/setcache/cachenode/engine/internal/deepsize"
+	"github.com/setcache/setcache/cachenode/engine/policy"
+)
+
+// Cache maps keys to values within limits. Make one with [New].
+type Cache[K comparable, V any] struct {
+	*core[K, V]
+}
+
+// core is all of a cache but its handle. Timers and goroutines refer only to
+// the core, so the garbage collector can tell when the Cache is dropped.
+type core[K comparable, V any] struct {
+	opts    Options[K, V] // as given to New; the live settings are below
+	keySize func(K) int64
+	done    chan struct{} // closed when background work must end
+	stop    func()        // closes done and stops the timers, once
+	closed  atomic.Bool
+	tap     tap
+
+	// changing is held for the whole of a change of settings, and taken before
+	// any set's lock. Traffic reads the settings without it.
+	changing    sync.Mutex
+	layout      atomic.Pointer[layout[K, V]]
+	policy      atomic.Pointer[policy.Factory]
+	compression atomic.Pointer[compress.Chain]
+	capacity    atomic.Int64
+	maxBytes    atomic.Int64
+	ttl         atomic.Int64
+
+	_ cacheLine // Writers change what follows; readers need only what precedes.
+
+	bytes   atomic.Int64 // the entries' sizes, plus the credit of locked sets
+	entries atomic.Int64
+	written atomic.Int64 // the latest write time
+
+	_ cacheLine
+
+	statsMu sync.Mutex // taken after a set's lock
+	stats   Stats      // what has been collected from the sets
+}
+
+type cacheLine [64]byte
+
+// New makes a cache. Its errors wrap [ErrInvalid].
+func New[K comparable, V any](opts Options[K, V]) (*Cache[K, V], error) {
+	opts.setDefaults()
+	if err := opts.validate(); err != nil {
+		return nil, err
+	}
+	c := &core[K, V]{opts: opts, keySize: deepsize.For[K](), done: make(chan struct{})}
+	c.stop = sync.OnceFunc(c.stopBackground)
+	c.policy.Store(&opts.Policy)
+	c.setCompression(opts.Compression)
+	c.capacity.Store(int64(opts.CapacityPerSet))
+	c.maxBytes.Store(opts.MaxBytes)
+	c.ttl.Store(int64(opts.TTL))
+	c.layout.Store(c.newLayout(opts.Sets, opts.SizeHint))
+	if opts.ShedAt > 0 {
+		go c.watchMemory()
+	}
+
+	cache := &Cache[K, V]{c}
+	runtime.AddCleanup(cache, func(stop func()) { go stop() }, c.stop)
+	return cache, nil
+}
+
+// Close stops all background work and drops the entries, without telling the
+// removal listener. Reads then miss, and writes fail with [ErrClosed].
+//
+// Closing is optional: background work also stops once the cache is garbage,
+// which it does not become while its own entries or callbacks refer to it.
+func (c *Cache[K, V]) Close() {
+	c.closed.Store(true)
+	c.stop()
+	c.eachSet((*set[K, V]).wipe)
+}
+
+func (c *core[K, V]) stopBackground() {
+	close(c.done)
+	c.eachSet((*set[K, V]).stopTracking)
+}
+
+func (c *core[K, V]) stopped() bool {
+	select {
+	case <-c.done:
+		return true
+	default:
+		return false
+	}
+}
+
+// Len returns the number of entries. It includes those that have expired and
+// that the scheduler is about to remove.
+func (c *Cache[K, V]) Len() int { return int(c.entries.Load()) }
+
+// Bytes returns the sum of the entries' sizes.
+func (c *Cache[K, V]) Bytes() int64 { return c.bytes.Load() }
+
+// Now returns the time of [Meta] and of deadlines, in Unix nanoseconds. It is
+// the wall clock at the start of the process plus the monotonic time since, so
+// it never steps. It follows the fake clock of testing/synctest.
+func Now() int64 { return clock.Now() }
+
+// nextWriteTime returns now, or if need be the next time after the last write.
+func (c *core[K, V]) nextWriteTime(now int64) int64 {
+	for {
+		last := c.written.Load()
+		if next := max(now, last+1); c.written.CompareAndSwap(last, next) {
+			return next
+		}
+	}
+}

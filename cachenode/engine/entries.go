@@ -1,0 +1,155 @@
+package engine
+
+import (
+	"math"
+
+	"github.com/setcache/setcache/cachenode/engine/policy"
+)
+
+// This file has the only code that changes which entries a set holds.
+
+// write stores an item over the entry id, or as a new entry if id is None.
+func (s *set[K, V]) write(hash uint64, key K, id policy.ID, it item[V], life Lifetime) error {
+	if s.c.closed.Load() {
+		return ErrClosed
+	}
+	expires := s.deadline(life, id)
+	if s.expired(expires) {
+		s.delete(hash, key, id, Expired)
+		return nil
+	}
+	s.supersedeLoad(key)
+	id, err := s.makeRoom(id, it.size, math.MaxInt64)
+	if err != nil {
+		s.delete(hash, key, id, Removed)
+		return err
+	}
+	written := s.c.nextWriteTime(s.now())
+	meta := Meta{Size: it.size, Written: written, Used: s.nextUseTime(written), Expires: expires}
+	if id == policy.None {
+		s.add(hash, key, it.stored, meta)
+	} else {
+		s.replace(id, it.stored, meta)
+	}
+	if o := s.c.tap.observer(hash); o != nil {
+		o.write(hash, meta.Size, meta.Expires)
+	}
+	return nil
+}
+
+// renew changes only an entry's deadline.
+func (s *set[K, V]) renew(hash uint64, key K, id policy.ID, life Lifetime) {
+	expires := s.deadline(life, id)
+	if s.expired(expires) {
+		s.delete(hash, key, id, Expired)
+		return
+	}
+	s.store.SetExpires(id, expires)
+	s.schedule(id, expires)
+	s.use(id)
+	if o := s.c.tap.observer(hash); o != nil {
+		o.renew(hash, expires)
+	}
+}
+
+// delete removes a key at the caller's wish, whether or not it has an entry.
+func (s *set[K, V]) delete(hash uint64, key K, id policy.ID, cause Cause) {
+	s.supersedeLoad(key)
+	if o := s.c.tap.observer(hash); o != nil {
+		o.remove(hash)
+	}
+	if id != policy.None {
+		s.remove(id, cause)
+	}
+}
+
+// add pays for a new entry from the set's credit.
+func (s *set[K, V]) add(hash uint64, key K, v stored[V], meta Meta) {
+	id := s.store.Add(s.span.stretchHash(hash), key, v.value, meta)
+	s.maxID = max(s.maxID, id)
+	s.account(1, meta.Size)
+	s.setPacked(id, v)
+	if meta.Expires != 0 {
+		s.schedule(id, meta.Expires)
+	}
+	s.policy.Add(id)
+}
+
+// replace pays for the difference in size from the set's credit.
+func (s *set[K, V]) replace(id policy.ID, v stored[V], meta Meta) {
+	old := s.store.Meta(id)
+	s.note(id, Replaced)
+	s.store.Replace(id, v.value, meta)
+	s.account(0, meta.Size-old.Size)
+	s.setPacked(id, v)
+	if meta.Expires != old.Expires {
+		s.schedule(id, meta.Expires)
+	}
+	s.policy.Update(id)
+}
+
+// remove takes an entry out of the cache, and credits the set with its size.
+func (s *set[K, V]) remove(id policy.ID, cause Cause) {
+	s.stats.count(cause)
+	s.note(id, cause)
+	s.detach(id, cause.evicted())
+}
+
+// detach is remove without telling statistics or listener.
+func (s *set[K, V]) detach(id policy.ID, evicted bool) {
+	meta := s.store.Meta(id)
+	s.policy.Remove(id, evicted)
+	s.store.Remove(id)
+	s.account(-1, -meta.Size)
+	s.setPacked(id, stored[V]{})
+	if meta.Expires != 0 {
+		s.schedule(id, 0)
+	}
+}
+
+// wipe drops all entries at once, and frees their memory.
+func (s *set[K, V]) wipe() {
+	if s.retired() {
+		return
+	}
+	s.supersedeLoads()
+	s.stopTracking()
+	s.store.Clear()
+	s.packed.Clear()
+	s.account(-s.len, -s.bytes)
+	s.maxID = policy.None
+	s.policy.Clear()
+}
+
+func (s *set[K, V]) account(entries int, bytes int64) {
+	s.len += entries
+	s.added += int64(entries)
+	s.bytes += bytes
+	s.credit -= bytes
+}
+
+func (s *set[K, V]) setPacked(id policy.ID, v stored[V]) {
+	if s.packed.Get(id) != v.packed {
+		*s.packed.At(id) = v.packed
+	}
+}
+
+// schedule tells the tracker that an entry's deadline has changed.
+func (s *set[K, V]) schedule(id policy.ID, deadline int64) {
+	if deadline != 0 {
+		deadline = s.store.Expires(id) // The storage may have rounded it.
+		if s.tracker == nil && !s.c.stopped() {
+			s.tracker = s.c.opts.Scheduler.Track(view[K, V]{s})
+		}
+	}
+	if s.tracker != nil {
+		s.tracker.Schedule(id, deadline)
+	}
+}
+
+func (s *set[K, V]) stopTracking() {
+	if s.tracker != nil {
+		s.tracker.Stop()
+		s.tracker = nil
+	}
+}

@@ -1,0 +1,189 @@
+package engine
+
+import (
+	"sync"
+
+	"github.com/setcache/setcache/cachenode/engine/compress"
+	"github.com/setcache/setcache/cachenode/engine/expiry"
+	"github.com/setcache/setcache/cachenode/engine/internal/clock"
+	"github.com/setcache/setcache/cachenode/engine/internal/paged"
+	"github.com/setcache/setcache/cachenode/engine/policy"
+)
+
+// set keeps a storage, a policy and an expiry tracker in step. Its methods need
+// its lock unless they say otherwise.
+type set[K comparable, V any] struct {
+	// mu guards every field but c and span. Whoever holds it may try another
+	// set's lock, but never waits for one.
+	mu sync.Mutex
+
+	// The state of the current hold of the lock, which unlock settles. It
+	// shares a cache line with mu and with all else that a read writes.
+	time     int64 // the clock, once it has been read
+	credit   int64 // bytes that c.bytes counts and no entry uses
+	added    int64 // entries that c.entries does not count yet
+	lastUse  int64
+	stats    Stats
+	removals []removal[K, V]
+
+	c    *core[K, V]
+	span span
+
+	// The set holds the positions in [from, to). That is its span, but while the
+	// set count changes, to rises in new sets and from in old ones.
+	from, to uint64
+
+	store   Storage[K, V]
+	policy  policy.Policy
+	tracker expiry.Tracker                           // nil until an entry has a deadline
+	packed  paged.Array[policy.ID, *compress.Packed] // stands in for the stored value
+	loads   map[K]*load[V]
+
+	len   int
+	bytes int64
+	maxID policy.ID
+	hand  uint32 // where anyVictim looks next
+}
+
+func (c *core[K, V]) newSet(r span, sizeHint int) *set[K, V] {
+	hash := c.opts.Hash
+	s := &set[K, V]{c: c, span: r, from: r.start(), to: r.end()}
+	s.store = c.opts.Storage(StorageConfig[K]{
+		SizeHint: sizeHint,
+		Hash:     func(key K) uint64 { return r.stretchHash(hash(key)) },
+	})
+	s.policy = c.policy.Load().New(view[K, V]{s})
+	return s
+}
+
+// unlock publishes the counts, unlocks, and then tells the listener.
+func (s *set[K, V]) unlock() {
+	s.time = 0
+	s.returnCredit()
+	if s.added != 0 {
+		s.c.entries.Add(s.added)
+		s.added = 0
+	}
+	removals := s.removals
+	if removals == nil {
+		s.mu.Unlock()
+		return
+	}
+	s.removals = nil
+	s.mu.Unlock()
+	s.c.announce(removals)
+}
+
+// unlockInto unlocks s, and leaves its credit and its news to a set that the
+// caller also holds.
+func (s *set[K, V]) unlockInto(holder *set[K, V]) {
+	holder.credit += s.credit
+	holder.added += s.added
+	holder.removals = append(holder.removals, s.removals...)
+	s.credit, s.added, s.removals = 0, 0, nil
+	s.unlock()
+}
+
+// locked takes the lock for the length of fn.
+func (s *set[K, V]) locked(fn func()) {
+	s.mu.Lock()
+	defer s.unlock()
+	fn()
+}
+
+func (s *set[K, V]) returnCredit() {
+	if s.credit != 0 {
+		s.c.bytes.Add(-s.credit)
+		s.credit = 0
+	}
+}
+
+// now reads the clock at most once for each hold of the lock.
+func (s *set[K, V]) now() int64 {
+	if s.time == 0 {
+		s.time = clock.Now()
+	}
+	return s.time
+}
+
+func (s *set[K, V]) expired(deadline int64) bool { return deadline != 0 && deadline <= s.now() }
+
+// nextUseTime keeps the set's uses in strict order, however coarse the clock.
+func (s *set[K, V]) nextUseTime(now int64) int64 {
+	s.lastUse = max(now, s.lastUse+1)
+	return s.lastUse
+}
+
+// find returns the entry under key, unless it has expired.
+func (s *set[K, V]) find(hash uint64, key K) policy.ID {
+	id := s.store.Find(s.span.stretchHash(hash), key)
+	if id != policy.None && s.expired(s.store.Expires(id)) {
+		s.remove(id, Expired)
+		return policy.None
+	}
+	return id
+}
+
+// lookup is find for a read that counts: as a hit and a use, or as a miss.
+func (s *set[K, V]) lookup(hash uint64, key K) policy.ID {
+	id := s.find(hash, key)
+	if id == policy.None {
+		s.stats.Misses++
+	} else {
+		s.stats.Hits++
+		s.use(id)
+	}
+	if o := s.c.tap.observer(hash); o != nil {
+		o.lookup(hash, id != policy.None, s.meta(id))
+	}
+	return id
+}
+
+func (s *set[K, V]) use(id policy.ID) {
+	s.store.SetUsed(id, s.nextUseTime(s.now()))
+	s.policy.Use(id)
+}
+
+// meta returns an entry's metadata, or zeros for None.
+func (s *set[K, V]) meta(id policy.ID) Meta {
+	if id == policy.None {
+		return Meta{}
+	}
+	return s.store.Meta(id)
+}
+
+// stored returns an entry's value as it is held, or the zero value for None.
+func (s *set[K, V]) stored(id policy.ID) stored[V] {
+	if id == policy.None {
+		return stored[V]{}
+	}
+	return stored[V]{s.store.Value(id), s.packed.Get(id)}
+}
+
+// view is a set as its policy and its scheduler see it.
+type view[K comparable, V any] struct{ s *set[K, V] }
+
+func (v view[K, V]) Len() int                 { return v.s.len }
+func (v view[K, V]) Capacity() int            { return int(v.s.c.capacity.Load()) }
+func (v view[K, V]) Key(id policy.ID) K       { return v.s.store.Key(id) }
+func (v view[K, V]) Hash(id policy.ID) uint64 { return v.s.c.opts.Hash(v.Key(id)) }
+func (v view[K, V]) Meta(id policy.ID) Meta   { return v.s.store.Meta(id) }
+func (v view[K, V]) Lock()                    { v.s.mu.Lock() }
+func (v view[K, V]) Unlock()                  { v.s.unlock() }
+
+func (v view[K, V]) Expire(id policy.ID) {
+	deadline := v.Deadline(id)
+	if deadline > v.s.time {
+		v.s.time = 0 // The scheduler may have seen a later time.
+	}
+	if v.s.expired(deadline) {
+		v.s.remove(id, Expired)
+	}
+}
+
+func (v view[K, V]) Deadline(id policy.ID) int64 {
+	if v.s.len == 0 { // The storage may have been retired.
+		return 0
+	}
+	return v.s.store.Expires(id)
+}

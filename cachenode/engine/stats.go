@@ -1,0 +1,103 @@
+package engine
+
+import (
+	"strconv"
+
+	"github.com/setcache/setcache/cachenode/engine/policy"
+)
+
+// Cause says why a value left the cache.
+type Cause uint8
+
+// The causes of a removal.
+const (
+	Removed        Cause = iota + 1 // by Remove, Update or a bulk removal
+	Replaced                        // by a write to its key
+	Cleared                         // by Clear
+	Expired                         // its lifetime was over
+	OverCapacity                    // evicted because its set was full
+	OverBytes                       // evicted because of MaxBytes
+	MemoryPressure                  // evicted because of ShedAt
+)
+
+var causeNames = [...]string{
+	Removed: "removed", Replaced: "replaced", Cleared: "cleared", Expired: "expired",
+	OverCapacity: "over capacity", OverBytes: "over bytes", MemoryPressure: "memory pressure",
+}
+
+func (c Cause) String() string {
+	if c == 0 || int(c) >= len(causeNames) {
+		return "Cause(" + strconv.Itoa(int(c)) + ")"
+	}
+	return causeNames[c]
+}
+
+func (c Cause) evicted() bool { return c >= OverCapacity }
+
+// Stats counts what has happened since a cache was made. Hits and misses are
+// those of Get, GetOrLoad and View.
+type Stats struct {
+	Hits              uint64
+	Misses            uint64
+	CapacityEvictions uint64
+	ByteEvictions     uint64
+	PressureEvictions uint64
+	Expirations       uint64
+}
+
+// Stats returns the counters. It visits every set.
+func (c *Cache[K, V]) Stats() Stats {
+	c.eachSet((*set[K, V]).flushStats)
+	c.statsMu.Lock()
+	defer c.statsMu.Unlock()
+	return c.stats
+}
+
+// flushStats moves the set's counts to the cache's.
+func (s *set[K, V]) flushStats() {
+	s.c.statsMu.Lock()
+	defer s.c.statsMu.Unlock()
+	total := &s.c.stats
+	total.Hits += s.stats.Hits
+	total.Misses += s.stats.Misses
+	total.CapacityEvictions += s.stats.CapacityEvictions
+	total.ByteEvictions += s.stats.ByteEvictions
+	total.PressureEvictions += s.stats.PressureEvictions
+	total.Expirations += s.stats.Expirations
+	s.stats = Stats{}
+}
+
+func (s *Stats) count(cause Cause) {
+	switch cause {
+	case Expired:
+		s.Expirations++
+	case OverCapacity:
+		s.CapacityEvictions++
+	case OverBytes:
+		s.ByteEvictions++
+	case MemoryPressure:
+		s.PressureEvictions++
+	case Removed, Replaced, Cleared:
+	}
+}
+
+// removal is news for the listener, kept until the lock is released.
+type removal[K comparable, V any] struct {
+	key   K
+	value stored[V]
+	cause Cause
+}
+
+// note records that an entry's value is about to leave.
+func (s *set[K, V]) note(id policy.ID, cause Cause) {
+	if s.c.opts.OnRemove != nil {
+		s.removals = append(s.removals, removal[K, V]{s.store.Key(id), s.stored(id), cause})
+	}
+}
+
+func (c *core[K, V]) announce(removals []removal[K, V]) {
+	for _, r := range removals {
+		value, _ := c.open(r.value) // The key is still news if the value is lost.
+		c.opts.OnRemove(r.key, value, r.cause)
+	}
+}

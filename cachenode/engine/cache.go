@@ -69,7 +69,9 @@ func New[K comparable, V any](opts Options[K, V]) (*Cache[K, V], error) {
 	}
 
 	cache := &Cache[K, V]{c}
-	runtime.AddCleanup(cache, func(stop func()) { go stop() }, c.stop)
+	if !clock.Fake() { // Touching a bubble's timers from outside would be fatal.
+		runtime.AddCleanup(cache, func(stop func()) { go stop() }, c.stop)
+	}
 	return cache, nil
 }
 

@@ -15,3 +15,10 @@ func Now() int64 { return startNano + int64(time.Since(start)) }
 
 // Until returns the time left to a deadline.
 func Until(deadline int64) time.Duration { return time.Duration(deadline - Now()) }
+
+// Fake reports whether the caller runs in a bubble of testing/synctest, whose
+// times have no monotonic reading.
+func Fake() bool {
+	now := time.Now()
+	return now == now.Round(0) //nolint:staticcheck // Equal would ignore that reading.
+}

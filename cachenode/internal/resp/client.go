@@ -1,0 +1,134 @@
+package resp
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/setcache/setcache/cachenode/internal/budget"
+	"github.com/setcache/setcache/cachenode/internal/resp/wire"
+)
+
+func clientID(c *conn, _ [][]byte) error {
+	c.out.Int(c.id)
+	return nil
+}
+
+func clientGetName(c *conn, _ [][]byte) error {
+	if c.name == "" {
+		c.out.Null()
+	} else {
+		c.out.String(c.name)
+	}
+	return nil
+}
+
+func clientSetName(c *conn, args [][]byte) (err error) {
+	chosen := c.profile
+	if chosen.name, err = label("Client names", args[0]); err != nil {
+		return err
+	}
+	c.setProfile(chosen)
+	return acknowledge(c, nil)
+}
+
+func clientSetInfo(c *conn, args [][]byte) (err error) {
+	chosen := c.profile
+	switch attribute := args[0]; {
+	case is(attribute, "lib-name"):
+		chosen.library, err = label(string(attribute), args[1])
+	case is(attribute, "lib-ver"):
+		chosen.revision, err = label(string(attribute), args[1])
+	default:
+		err = errorf("Unrecognized option '%s'", excerpt(attribute, maxExcerpt))
+	}
+	if err != nil {
+		return err
+	}
+	c.setProfile(chosen)
+	return acknowledge(c, nil)
+}
+
+// label checks text that is kept for a connection and shown in CLIENT LIST.
+func label(what string, value []byte) (string, error) {
+	const maxLabel = 1024
+	switch {
+	case slices.ContainsFunc(value, func(b byte) bool { return b < '!' || b > '~' }):
+		return "", errorf("%s cannot contain spaces, newlines or special characters.", what)
+	case len(value) > maxLabel:
+		return "", errorf("%s cannot be longer than %d bytes.", what, maxLabel)
+	}
+	return string(value), nil
+}
+
+// clientTracking refuses to turn tracking on: without invalidations, the client would serve stale values.
+func clientTracking(c *conn, args [][]byte) error {
+	switch {
+	case is(args[0], "off"):
+		return acknowledge(c, nil)
+	case is(args[0], "on"):
+		return errorf("CLIENT TRACKING is not offered: turn the client's own caching off (in rueidis, set DisableCache)")
+	default:
+		return errSyntax
+	}
+}
+
+func clientInfo(c *conn, _ [][]byte) error {
+	c.out.Text(c.describe())
+	return nil
+}
+
+// clientList lists the clients of this port on this node.
+func clientList(c *conn, args [][]byte) error {
+	clients, err := selectClients(c.server.clients(), args)
+	if err != nil {
+		return err
+	}
+	var list strings.Builder
+	for _, client := range clients {
+		list.WriteString(client.describe())
+	}
+	if list.Len() > budget.Free {
+		c.reserve(3 * list.Len())
+	}
+	c.out.Text(list.String())
+	return nil
+}
+
+func selectClients(clients []*conn, args [][]byte) ([]*conn, error) {
+	switch {
+	case len(args) == 0, len(args) == 2 && is(args[0], "type") && is(args[1], "normal"):
+		return clients, nil
+	case len(args) == 2 && is(args[0], "type"):
+		if !slices.ContainsFunc([]string{"master", "replica", "slave", "pubsub"}, func(t string) bool { return is(args[1], t) }) {
+			return nil, errorf("Unknown client type '%s'", excerpt(args[1], maxExcerpt))
+		}
+		return nil, nil
+	case len(args) >= 2 && is(args[0], "id"):
+		wanted := map[int64]bool{}
+		for _, arg := range args[1:] {
+			id, ok := wire.ParseInt(arg)
+			if !ok {
+				return nil, errorf("Invalid client ID")
+			}
+			wanted[id] = true
+		}
+		return slices.DeleteFunc(clients, func(c *conn) bool { return !wanted[c.id] }), nil
+	default:
+		return nil, errSyntax
+	}
+}
+
+// describe returns the connection's line in CLIENT LIST. Any goroutine may call it. The fields
+// that mean nothing here are there because clients' parsers expect them.
+func (c *conn) describe() string {
+	c.mu.Lock()
+	p := c.profile
+	c.mu.Unlock()
+	return fmt.Sprintf("id=%d addr=%s laddr=%s fd=0 name=%s age=%d idle=%d flags=N db=%d sub=0 psub=0 ssub=0 multi=-1 "+
+		"qbuf=0 qbuf-free=0 argv-mem=0 multi-mem=0 obl=0 oll=0 omem=0 tot-mem=0 events=r cmd=NULL user=default redir=-1 "+
+		"resp=%d lib-name=%s lib-ver=%s\n",
+		c.id, c.client.RemoteAddr(), c.client.LocalAddr(), p.name, time.Since(c.opened)/time.Second, c.socket.Idle()/time.Second,
+		p.db, p.protocol(), p.library, p.revision)
+}

@@ -1,0 +1,189 @@
+package resp
+
+import (
+	"math"
+	"strconv"
+	"time"
+
+	"github.com/setcache/setcache/cachenode/internal/op"
+	"github.com/setcache/setcache/cachenode/internal/resp/wire"
+)
+
+// redisVersion is the release whose commands clients may expect.
+const redisVersion = "7.2.0"
+
+const authTimeout = 10 * time.Second
+
+const (
+	errAuthTimeout = errNoAuth + " A connection has 10 s to authenticate."
+	errWrongPass   = replyError("WRONGPASS invalid username-password pair or user is disabled.")
+	errNoPassword  = replyError("ERR AUTH <password> called without any password configured for the default user. " +
+		"Are you sure your configuration is correct?")
+	errHelloNoAuth = replyError("NOAUTH HELLO must be called with the client already authenticated, otherwise the " +
+		"HELLO AUTH <user> <pass> option can be used to authenticate the client and select the RESP protocol version at the same time")
+)
+
+// setAuthenticated also starts or stops the time that a client has to give its password.
+func (c *conn) setAuthenticated(authenticated bool) {
+	var deadline time.Time
+	if !authenticated {
+		deadline = time.Now().Add(authTimeout)
+	}
+	c.authenticated = authenticated
+	if !c.server.stopping.Load() {
+		c.setDeadline(deadline)
+	}
+}
+
+// admitWithoutPassword lets the client in if the Cache has ceased to ask for a password.
+func (c *conn) admitWithoutPassword() bool {
+	if !c.server.opts.Auth.Required() {
+		c.setAuthenticated(true)
+	}
+	return c.authenticated
+}
+
+func (c *conn) login(user, password []byte) error {
+	passwords := c.server.opts.Auth
+	if string(user) != "default" || passwords.Required() && !passwords.Accepts(password) {
+		return errWrongPass
+	}
+	c.setAuthenticated(true)
+	return nil
+}
+
+func authenticate(c *conn, args [][]byte) error {
+	user := []byte("default")
+	switch {
+	case len(args) > 2:
+		return errSyntax
+	case len(args) == 2:
+		user = args[0]
+	case !c.server.opts.Auth.Required():
+		return errNoPassword
+	}
+	if err := c.login(user, args[len(args)-1]); err != nil {
+		return err
+	}
+	c.out.OK()
+	return nil
+}
+
+func hello(c *conn, args [][]byte) error {
+	chosen := c.profile
+	if len(args) > 0 {
+		version, ok := wire.ParseInt(args[0])
+		switch {
+		case !ok:
+			return errorf("Protocol version is not an integer or out of range")
+		case version != 2 && version != 3:
+			return replyError("NOPROTO unsupported protocol version")
+		}
+		chosen.resp3 = version == 3
+		if err := c.helloOptions(&chosen, args[1:]); err != nil {
+			return err
+		}
+	}
+	if !c.authenticated && !c.admitWithoutPassword() {
+		return errHelloNoAuth
+	}
+	c.setProfile(chosen)
+	c.out.Map(7)
+	writeFields(&c.out, text("server", "redis"), text("version", redisVersion), number("proto", c.protocol()),
+		number("id", c.id), text("mode", c.server.mode()), text("role", "master"))
+	c.out.String("modules")
+	c.out.Array(0)
+	return nil
+}
+
+func (c *conn) helloOptions(chosen *profile, options [][]byte) (err error) {
+	var credentials [][]byte
+	for len(options) > 0 {
+		switch {
+		case is(options[0], "auth") && len(options) >= 3:
+			credentials, options = options[1:3], options[3:]
+		case is(options[0], "setname") && len(options) >= 2:
+			if chosen.name, err = label("Client names", options[1]); err != nil {
+				return err
+			}
+			options = options[2:]
+		default:
+			return errorf("Syntax error in HELLO option '%s'", excerpt(options[0], maxExcerpt))
+		}
+	}
+	if credentials == nil {
+		return nil
+	}
+	return c.login(credentials[0], credentials[1])
+}
+
+func (p profile) protocol() int {
+	if p.resp3 {
+		return 3
+	}
+	return 2
+}
+
+// selectDB takes effect as it is planned, so that the commands after it are planned for its database.
+func selectDB(c *conn, args [][]byte) (reply, error) {
+	db, ok := wire.ParseInt(args[0])
+	switch {
+	case !ok:
+		return nil, errNotInteger
+	case db < math.MinInt32 || db > math.MaxInt32:
+		return nil, errorf("value is out of range, value must between %d and %d", math.MinInt32, math.MaxInt32)
+	case c.server.opts.Cluster && db != 0:
+		return nil, errorf("SELECT is not allowed in cluster mode")
+	case db < 0 || db >= op.Databases:
+		return nil, errorf("DB index is out of range")
+	}
+	chosen := c.profile
+	chosen.db = uint8(db)
+	c.setProfile(chosen)
+	return func(c *conn, _ int) error { return acknowledge(c, nil) }, nil
+}
+
+func reset(c *conn, _ [][]byte) error {
+	c.endTransaction()
+	c.setProfile(profile{library: c.library, revision: c.revision})
+	if c.authenticated {
+		c.setAuthenticated(!c.server.opts.Auth.Required())
+	}
+	c.out.Status("RESET")
+	return nil
+}
+
+func quit(c *conn, _ [][]byte) error {
+	c.closing = true
+	return acknowledge(c, nil)
+}
+
+func acknowledge(c *conn, _ [][]byte) error {
+	c.out.OK()
+	return nil
+}
+
+func ping(c *conn, args [][]byte) error {
+	switch len(args) {
+	case 0:
+		c.out.Status("PONG")
+		return nil
+	case 1:
+		return echo(c, args)
+	default:
+		return wrongArity("ping")
+	}
+}
+
+func echo(c *conn, args [][]byte) error {
+	c.out.Bulk(args[0])
+	return nil
+}
+
+func currentTime(c *conn, _ [][]byte) error {
+	now := time.Now()
+	c.out.Array(2)
+	c.out.String(strconv.FormatInt(now.Unix(), 10))
+	c.out.String(strconv.Itoa(now.Nanosecond() / 1000))
+	return nil
+}

@@ -1,0 +1,107 @@
+package socket
+
+import (
+	"context"
+	"math/bits"
+	"sync"
+
+	"github.com/setcache/setcache/cachenode/internal/budget"
+)
+
+const (
+	// firstSize is all that a client of small, single requests ever needs.
+	firstSize = 2 << 10
+	// slack is how far reading goes past the known end of a large request. It is less than
+	// budget.Free, so a large buffer can be given back after each request.
+	slack = budget.Free / 2
+)
+
+// input holds in buf[start:end] what has arrived and was not consumed.
+type input struct {
+	buf        []byte
+	start, end int
+}
+
+// Buffered returns the input that has not been consumed. It is valid until the next Fill.
+func (s *Socket) Buffered() []byte { return s.in.buf[s.in.start:s.in.end] }
+
+// Consume drops the first n buffered bytes.
+func (s *Socket) Consume(n int) { s.in.start += n }
+
+// Fill waits for more input, on the way to a request that is known to have need bytes or more.
+func (s *Socket) Fill(ctx context.Context, need int) error {
+	in := &s.in
+	if err := s.makeRoom(ctx, need); err != nil {
+		return err
+	}
+	room := in.buf[in.end:min(len(in.buf), max(budget.Free, need+slack))]
+	if len(s.ahead.chunks) > 0 {
+		in.end += s.ahead.take(room, s.Lease)
+		return nil
+	}
+	n, err := s.Lease.Read(s.conn, room)
+	if in.end += n; n > 0 {
+		return nil
+	}
+	return err
+}
+
+// makeRoom moves the buffered input to the start of a buffer that has room after it.
+func (s *Socket) makeRoom(ctx context.Context, need int) error {
+	in := &s.in
+	buffered, size := in.end-in.start, len(in.buf)
+	switch {
+	case size < budget.Free && in.end == size, size > budget.Free && in.start > 0 && buffered < budget.Free:
+		size = budget.Free
+	case buffered == size:
+		size = roundUp(budget.NextSize(size, max(need+slack, size+size/2)))
+		if err := s.Lease.Grow(ctx, size); err != nil {
+			return err
+		}
+	default:
+		if in.start > 0 {
+			in.start, in.end = 0, copy(in.buf, s.Buffered())
+		}
+		return nil
+	}
+	old, next := in.buf, getBuffer(size)
+	*in = input{buf: next, end: copy(next, s.Buffered())}
+	if len(old) > budget.Free {
+		s.Lease.Shrink(len(old))
+	}
+	putBuffer(old)
+	return nil
+}
+
+// Buffers of up to maxPooled bytes have a power of two as their size, and are reused.
+const (
+	maxPooledBits = 20
+	maxPooled     = 1 << maxPooledBits
+)
+
+var pools [maxPooledBits + 1]sync.Pool
+
+func class(size int) int { return bits.Len(uint(size - 1)) }
+
+func roundUp(size int) int {
+	if size > maxPooled {
+		return size
+	}
+	return 1 << class(size)
+}
+
+func getBuffer(size int) []byte {
+	if size <= maxPooled {
+		if buf, ok := pools[class(size)].Get().(*[]byte); ok {
+			return *buf
+		}
+	}
+	return make([]byte, size)
+}
+
+func putBuffer(buf []byte) {
+	if size := cap(buf); size >= budget.Free && size <= maxPooled {
+		buf = buf[:size]
+		pools[class(size)].Put(&buf)
+	}
+}

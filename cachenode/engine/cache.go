@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/setcache/setcache/cachenode/engine/compress"
+	"github.com/setcache/setcache/cachenode/engine/internal/advisor"
 	"github.com/setcache/setcache/cachenode/engine/internal/clock"
 	"github.com/setcache/setcache/cachenode/engine/internal/deepsize"
 	"github.com/setcache/setcache/cachenode/engine/policy"
@@ -24,13 +25,14 @@ type core[K comparable, V any] struct {
 	done    chan struct{} // closed when background work must end
 	stop    func()        // closes done and stops the timers, once
 	closed  atomic.Bool
-	tap     tap
+	advisor atomic.Pointer[advisor.Advisor] // nil unless advice is collected
 
 	// changing is held for the whole of a change of settings, and taken before
 	// any set's lock. Traffic reads the settings without it.
 	changing    sync.Mutex
 	layout      atomic.Pointer[layout[K, V]]
-	policy      atomic.Pointer[policy.Factory]
+	policy      atomic.Pointer[policy.Factory] // in force, so never Auto
+	auto        atomic.Bool
 	compression atomic.Pointer[compress.Chain]
 	capacity    atomic.Int64
 	maxBytes    atomic.Int64
@@ -58,12 +60,13 @@ func New[K comparable, V any](opts Options[K, V]) (*Cache[K, V], error) {
 	}
 	c := &core[K, V]{opts: opts, keySize: deepsize.For[K](), done: make(chan struct{})}
 	c.stop = sync.OnceFunc(c.stopBackground)
-	c.policy.Store(&opts.Policy)
+	c.policy.Store(new(c.resolvePolicy(opts.Policy)))
 	c.setCompression(opts.Compression)
 	c.capacity.Store(int64(opts.CapacityPerSet))
 	c.maxBytes.Store(opts.MaxBytes)
 	c.ttl.Store(int64(opts.TTL))
 	c.layout.Store(c.newLayout(opts.Sets, opts.SizeHint))
+	c.briefAdvisor()
 	if opts.ShedAt > 0 {
 		go c.watchMemory()
 	}
@@ -88,6 +91,7 @@ func (c *Cache[K, V]) Close() {
 
 func (c *core[K, V]) stopBackground() {
 	close(c.done)
+	c.stopAdvisor()
 	c.eachSet((*set[K, V]).stopTracking)
 }
 

@@ -31,8 +31,8 @@ func (s *set[K, V]) write(hash uint64, key K, id policy.ID, it item[V], life Lif
 	} else {
 		s.replace(id, it.stored, meta)
 	}
-	if o := s.c.tap.observer(hash); o != nil {
-		o.write(hash, meta.Size, meta.Expires)
+	if a := s.c.sampler(hash); a != nil {
+		s.reviewDue = a.Write(hash, meta.Size, meta.Expires)
 	}
 	return nil
 }
@@ -47,16 +47,16 @@ func (s *set[K, V]) renew(hash uint64, key K, id policy.ID, life Lifetime) {
 	s.store.SetExpires(id, expires)
 	s.schedule(id, expires)
 	s.use(id)
-	if o := s.c.tap.observer(hash); o != nil {
-		o.renew(hash, expires)
+	if a := s.c.sampler(hash); a != nil {
+		a.Renew(hash, expires)
 	}
 }
 
 // delete removes a key at the caller's wish, whether or not it has an entry.
 func (s *set[K, V]) delete(hash uint64, key K, id policy.ID, cause Cause) {
 	s.supersedeLoad(key)
-	if o := s.c.tap.observer(hash); o != nil {
-		o.remove(hash)
+	if a := s.c.sampler(hash); a != nil {
+		a.Remove(hash)
 	}
 	if id != policy.None {
 		s.remove(id, cause)

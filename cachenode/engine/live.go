@@ -10,12 +10,17 @@ import (
 )
 
 // Policy returns the eviction policy.
-func (c *Cache[K, V]) Policy() policy.Factory { return *c.policy.Load() }
+func (c *Cache[K, V]) Policy() policy.Factory {
+	if c.auto.Load() {
+		return Auto()
+	}
+	return *c.policy.Load()
+}
 
 // SetPolicy switches to another policy, or starts the same one afresh, from the
 // metadata of the entries present. It evicts nothing.
 func (c *Cache[K, V]) SetPolicy(f policy.Factory) error {
-	return c.change(checkPolicy(f), func() { c.switchPolicy(f) })
+	return c.change(checkPolicy(f), func() { c.switchPolicy(c.resolvePolicy(f)) })
 }
 
 // Sets returns the number of sets.
@@ -27,7 +32,6 @@ func (c *Cache[K, V]) Sets() int { return len(c.layout.Load().sets) }
 func (c *Cache[K, V]) SetSets(n int) error {
 	return c.change(checkSets(n), func() {
 		c.regroup(n)
-		c.reportLimits()
 	})
 }
 
@@ -42,7 +46,6 @@ func (c *Cache[K, V]) SetCapacityPerSet(n int) error {
 		for _, s := range c.layout.Load().sets {
 			s.trim()
 		}
-		c.reportLimits()
 	})
 }
 
@@ -67,7 +70,6 @@ func (c *Cache[K, V]) SetMaxBytes(n int64) error {
 				c.shrink(n, OverBytes)
 			}
 		}
-		c.reportLimits()
 	})
 }
 
@@ -104,5 +106,6 @@ func (c *core[K, V]) change(invalid error, apply func()) error {
 		return ErrClosed
 	}
 	apply()
+	c.briefAdvisor()
 	return nil
 }

@@ -36,6 +36,8 @@ type Options[K comparable, V any] struct {
 	// Compression decides which values are compressed. The default is none.
 	Compression compress.Chain
 
+	// Advise collects what [Cache.Advice] returns. [Auto] implies it.
+	Advise bool
 	// SizeHint is the number of entries to expect. It saves some early growth.
 	SizeHint int
 	// ShedAt, between 0 and 1, makes the cache evict while the process's live

@@ -45,8 +45,8 @@ func (c *Cache[K, V]) RemoveAll(keys iter.Seq[K]) (removed int) {
 
 // Clear removes all entries, one set after another.
 func (c *Cache[K, V]) Clear() {
-	if o := c.tap.attached(); o != nil {
-		o.clear()
+	if a := c.advisor.Load(); a != nil {
+		a.Clear()
 	}
 	if c.opts.OnRemove == nil {
 		c.eachSet((*set[K, V]).wipe)

@@ -19,12 +19,13 @@ type set[K comparable, V any] struct {
 
 	// The state of the current hold of the lock, which unlock settles. It
 	// shares a cache line with mu and with all else that a read writes.
-	time     int64 // the clock, once it has been read
-	credit   int64 // bytes that c.bytes counts and no entry uses
-	added    int64 // entries that c.entries does not count yet
-	lastUse  int64
-	stats    Stats
-	removals []removal[K, V]
+	time      int64 // the clock, once it has been read
+	credit    int64 // bytes that c.bytes counts and no entry uses
+	added     int64 // entries that c.entries does not count yet
+	lastUse   int64
+	stats     Stats
+	removals  []removal[K, V]
+	reviewDue bool // the advisor has asked for one
 
 	c    *core[K, V]
 	span span
@@ -56,7 +57,8 @@ func (c *core[K, V]) newSet(r span, sizeHint int) *set[K, V] {
 	return s
 }
 
-// unlock publishes the counts, unlocks, and then tells the listener.
+// unlock publishes the counts, unlocks, and then tells the listener and the
+// advisor.
 func (s *set[K, V]) unlock() {
 	s.time = 0
 	s.returnCredit()
@@ -64,14 +66,17 @@ func (s *set[K, V]) unlock() {
 		s.c.entries.Add(s.added)
 		s.added = 0
 	}
-	removals := s.removals
-	if removals == nil {
+	removals, reviewDue := s.removals, s.reviewDue
+	if removals == nil && !reviewDue {
 		s.mu.Unlock()
 		return
 	}
-	s.removals = nil
+	s.removals, s.reviewDue = nil, false
 	s.mu.Unlock()
 	s.c.announce(removals)
+	if reviewDue {
+		s.c.consultAdvisor()
+	}
 }
 
 // unlockInto unlocks s, and leaves its credit and its news to a set that the
@@ -133,8 +138,8 @@ func (s *set[K, V]) lookup(hash uint64, key K) policy.ID {
 		s.stats.Hits++
 		s.use(id)
 	}
-	if o := s.c.tap.observer(hash); o != nil {
-		o.lookup(hash, id != policy.None, s.meta(id))
+	if a := s.c.sampler(hash); a != nil {
+		s.reviewDue = a.Read(hash, id != policy.None, s.meta(id))
 	}
 	return id
 }

@@ -46,7 +46,9 @@ type Stats struct {
 }
 
 // Stats returns the counters. It visits every set.
-func (c *Cache[K, V]) Stats() Stats {
+func (c *Cache[K, V]) Stats() Stats { return c.collectStats() }
+
+func (c *core[K, V]) collectStats() Stats {
 	c.eachSet((*set[K, V]).flushStats)
 	c.statsMu.Lock()
 	defer c.statsMu.Unlock()

@@ -109,8 +109,8 @@ func (c *Cache[K, V]) Restore(key K, value V, meta Meta) (added bool, err error)
 	c.nextWriteTime(meta.Written) // The other machine's clock may be ahead.
 	s.supersedeLoad(key)
 	s.add(hash, key, it.stored, meta)
-	if o := c.tap.observer(hash); o != nil {
-		o.write(hash, meta.Size, meta.Expires)
+	if a := c.sampler(hash); a != nil {
+		s.reviewDue = a.Write(hash, meta.Size, meta.Expires)
 	}
 	return true, nil
 }

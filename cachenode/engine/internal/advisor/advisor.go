@@ -1,0 +1,183 @@
+// Package advisor estimates the hit ratio that a cache would have under other
+// policies and limits, and says when another policy is worth switching to.
+//
+// It replays the traffic on a hash sample of the keys in shadow caches, which
+// are scaled down as far as the sample is and hold only metadata. There is one
+// for each built-in policy, and one each for the policy in force at half and
+// twice the size. The method is that of Waldspurger et al., "Cache Modeling and
+// Optimization using Miniature Simulations", USENIX ATC 2017.
+//
+// The cache reports traffic under the lock of the key's set. Now and then a
+// report asks for a review, which looks at the whole cache and so must run under
+// no lock of the cache's.
+package advisor
+
+import (
+	"math"
+	"sync"
+	"sync/atomic"
+
+	"github.com/setcache/setcache/cachenode/engine/internal/clock"
+	"github.com/setcache/setcache/cachenode/engine/policy"
+)
+
+// State is what the advisor needs to know of the real cache.
+type State struct {
+	Limits Limits
+	Policy policy.Factory // in force
+	// Steered says that the cache follows the advisor's choice of policy.
+	Steered bool
+
+	Entries, Bytes int64
+	Hits, Misses   uint64
+}
+
+// Limits are those of a whole cache. Zero entries or bytes is no limit.
+type Limits struct {
+	Sets    int
+	Entries int
+	Bytes   int64
+}
+
+// An Advisor follows one cache.
+type Advisor struct {
+	// below selects the sample. It is all that other keys touch, so it has a
+	// cache line to itself.
+	below atomic.Uint64
+	_     [64]byte
+
+	inspect   func() State
+	reviewing sync.Mutex // taken before any set's lock
+
+	mu       sync.Mutex // taken after a set's lock; guards all that follows
+	state    State      // at the last review
+	rate     float64    // the share of the keys that is sampled
+	keys     directory
+	shadows  []*shadow // the built-in policies in their order, then half and twice
+	inForce  *shadow   // one of those, or nil under a policy that is not built in
+	events   int       // since the last review
+	realHits int       // among those
+	timed    bool      // there has been a deadline, so the clock matters
+	race     race
+	history  history
+	budget   budget
+}
+
+// New returns an advisor for the cache that inspect describes.
+func New(inspect func() State) *Advisor {
+	a := &Advisor{inspect: inspect, state: inspect()}
+	for i, f := range append(policy.Builtins(), policy.LRU(), policy.LRU()) {
+		a.shadows = append(a.shadows, &shadow{column: i, keys: &a.keys, factory: f, scale: 1})
+	}
+	a.resized()[0].scale, a.resized()[1].scale = 0.5, 2
+	a.resample(idealRate(a.state))
+	a.adoptPolicy()
+	return a
+}
+
+func (a *Advisor) candidates() []*shadow { return a.shadows[:len(a.shadows)-2] }
+func (a *Advisor) resized() []*shadow    { return a.shadows[len(a.shadows)-2:] }
+
+// Samples reports whether the advisor wants to hear of a key. A nil advisor
+// never does.
+func (a *Advisor) Samples(hash uint64) bool { return a != nil && lot(hash) < a.below.Load() }
+
+// Read reports a read and the entry that it found, if any. It returns whether a
+// review is due.
+//
+// The cache's user is taken to write a key back after a miss. So a shadow that
+// misses where the cache hits admits the entry as if that had happened.
+func (a *Advisor) Read(hash uint64, hit bool, entry policy.Meta) (due bool) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	k, now := a.keys.open(hash), a.now(entry.Expires)
+	defer a.keys.close(k)
+	k.missed = !hit
+	if hit {
+		a.realHits++
+	}
+	if entry.Expires != 0 {
+		entry.Expires = now + min(entry.Expires-entry.Written, math.MaxInt64-now)
+	}
+	var hits outcome
+	for _, s := range a.shadows {
+		found := s.read(k, now)
+		if !found && hit {
+			// A shadow that has yet to evict only lacks the key for being new.
+			found = !s.evicted
+			s.write(k, entry.Size, entry.Expires, now)
+		}
+		if found {
+			s.hits++
+			hits |= 1 << s.column
+		}
+	}
+	if a.state.Steered && a.inForce != nil {
+		a.race.record(hits, a.inForce.column)
+	}
+	return a.count()
+}
+
+// Write reports a write, and returns whether a review is due.
+func (a *Advisor) Write(hash uint64, size, expires int64) (due bool) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	k, now := a.keys.open(hash), a.now(expires)
+	defer a.keys.close(k)
+	for _, s := range a.shadows {
+		// A write that follows a miss would not have happened after a hit.
+		if !k.missed || !s.holds(k) {
+			s.write(k, size, expires, now)
+		}
+	}
+	k.missed = false
+	return a.count()
+}
+
+// Renew reports a new deadline, which counts as a use.
+func (a *Advisor) Renew(hash uint64, expires int64) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	k, now := a.keys.open(hash), a.now(expires)
+	defer a.keys.close(k)
+	for _, s := range a.shadows {
+		if s.read(k, now) {
+			s.setDeadline(k, expires)
+		}
+	}
+}
+
+// Remove reports the deletion of a key, whether or not the cache had it.
+func (a *Advisor) Remove(hash uint64) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	k := a.keys.open(hash)
+	defer a.keys.close(k)
+	for _, s := range a.shadows {
+		s.remove(k, false)
+	}
+}
+
+// Clear reports that the cache was emptied.
+func (a *Advisor) Clear() {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	for _, s := range a.shadows {
+		s.drain()
+		s.start(a.state.Limits, a.rate, nil)
+	}
+}
+
+func (a *Advisor) now(deadline int64) int64 {
+	if a.timed = a.timed || deadline != 0; !a.timed {
+		return 0
+	}
+	return clock.Now()
+}
+
+// count counts an event, and reports whether a review is due. A review visits
+// every set, so many sets make it rarer.
+func (a *Advisor) count() bool {
+	a.events++
+	return a.events >= max(reviewEvery, a.state.Limits.Sets) || a.race.decided()
+}

@@ -1,0 +1,89 @@
+package advisor
+
+import (
+	"slices"
+
+	"github.com/setcache/setcache/cachenode/engine/policy"
+)
+
+// reviewEvery is the number of sampled reads and writes between reviews.
+const reviewEvery = 1024
+
+// Choose runs the review that a report asked for, unless one is under way. It
+// returns the policy that a steered cache should switch to now, if any.
+func (a *Advisor) Choose() (next policy.Factory, ok bool) {
+	if !a.reviewing.TryLock() {
+		return next, false
+	}
+	defer a.reviewing.Unlock()
+	now := a.inspect()
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.review(now)
+	if !a.race.decided() {
+		return next, false
+	}
+	return a.shadows[a.race.finish()].factory, true
+}
+
+// Review brings the advisor up to date with the cache, as is needed after a
+// change of settings. It returns the estimates, or nil before enough traffic.
+func (a *Advisor) Review() []Estimate {
+	a.reviewing.Lock()
+	defer a.reviewing.Unlock()
+	now := a.inspect()
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.review(now)
+	return slices.Clone(a.history.estimates)
+}
+
+func (a *Advisor) review(now State) {
+	if !a.budget.gap {
+		a.tally(now)
+	}
+	before := a.state
+	a.state = now
+	a.spend()
+	a.events, a.realHits = 0, 0
+	for _, s := range a.shadows {
+		s.hits = 0
+	}
+
+	if ideal := idealRate(now); now.Limits != before.Limits {
+		a.history = history{}
+		a.resample(ideal)
+	} else if strays(a.rate, ideal) {
+		a.history.fade(min(ideal/a.rate, 1))
+		a.resample(ideal)
+	}
+	if now.Policy.Name != before.Policy.Name {
+		a.adoptPolicy()
+	}
+	if a.inForce != nil {
+		a.race.entries = a.inForce.len
+	}
+}
+
+// adoptPolicy does to the shadows what a switch of policy did to the cache. The
+// new policy inherited the old one's entries, and may do worse with those than
+// with the ones that its shadow had picked.
+func (a *Advisor) adoptPolicy() {
+	old, factory := a.inForce, policy.LRU()
+	a.inForce = nil
+	for _, s := range a.candidates() {
+		if s.factory.Name == a.state.Policy.Name {
+			a.inForce, factory = s, s.factory
+		}
+	}
+	if old != nil && a.inForce != nil {
+		a.inForce.drain()
+		a.inForce.start(a.state.Limits, a.rate, old.residents())
+	}
+	for _, s := range a.resized() {
+		s.factory = factory
+		s.start(a.state.Limits, a.rate, s.drain())
+	}
+	a.history.fade(0)
+	a.race.restart()
+}

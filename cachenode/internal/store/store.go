@@ -1,33 +1,96 @@
-// Package store holds a node's entries and carries out operations on them.
+// Package store holds a node's entries and carries out operations on them, with Redis's
+// semantics. It runs the engine on the storage of package packed.
+//
+// A Store is safe for concurrent use, with one rule: calls of Apply and Import that name the
+// same key must not overlap. So between two steps of an operation the only thing that can
+// happen to its entry is that it goes, by removal, eviction or expiry. That lets slow work,
+// such as compression, run outside the set's lock: the last step checks that the entry is
+// still there.
 package store
 
 import (
-	"errors"
+	"context"
+	"sync"
+	"sync/atomic"
+
+	"github.com/zeebo/xxh3"
 
 	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/cachenode/engine"
 	"github.com/setcache/setcache/cachenode/engine/policy"
-	"github.com/setcache/setcache/cachenode/internal/op"
+	"github.com/setcache/setcache/cachenode/internal/store/arena"
+	"github.com/setcache/setcache/cachenode/internal/store/packed"
 )
 
 // Options are what a store keeps for its whole life.
 type Options struct {
-	Seed     uint64
+	// Seed keys the hash of keys. Stores with the same seed give a key the same position.
+	Seed uint64
+	// Policies are offered beside the built-in ones. They see keys as strings.
 	Policies map[string]policy.Factory
 }
 
-// A Store holds the entries of one node.
-type Store struct{}
+// A Store holds the entries of one node, in all databases, under one byte limit.
+type Store struct {
+	seed     uint64
+	policies map[string]policy.Factory
+	arena    *arena.Arena
+	pool     *packed.Pool
+	cache    *engine.Cache[packed.Key, packed.Value]
 
-func New(admin.Settings, Options) (*Store, error)                   { return nil, errors.ErrUnsupported }
-func (s *Store) Close()                                             {}
-func (s *Store) Configure(admin.Settings) error                     { return errors.ErrUnsupported }
-func (s *Store) Apply(*op.Op, *op.Result, *op.Buffer)               {}
-func (s *Store) Prefetch([]op.Op)                                   {}
-func (s *Store) Walk(uint64, func(*op.Entry, int) bool) uint64      { return 0 }
-func (s *Store) Export(uint8, []byte, func(*op.Entry)) bool         { return false }
-func (s *Store) Import(*op.Entry) bool                              { return false }
-func (s *Store) Reorder()                                           {}
-func (s *Store) Remove(slots *admin.Slots, filter *op.Filter) int64 { return 0 }
-func (s *Store) Count(slots *admin.Slots) op.Counts                 { return op.Counts{} }
-func (s *Store) MaxValue() int64                                    { return 0 }
-func (s *Store) Stats() admin.StoreStats                            { return admin.StoreStats{} }
+	// changing is held while the settings change or the sets are rebuilt.
+	changing sync.Mutex
+	config   atomic.Pointer[config]
+
+	// An operation that needs both kinds of scratch memory takes editing first.
+	editing, packing *scratchpad
+	removals         removals
+	hits             hits
+
+	nudge chan struct{} // asks the housekeeper to look around
+	stop  context.CancelFunc
+	done  sync.WaitGroup
+}
+
+// New returns an empty store, or the error that [Store.Configure] would.
+func New(settings admin.Settings, opts Options) (*Store, error) {
+	s := &Store{seed: opts.Seed, policies: offer(opts.Policies), nudge: make(chan struct{}, 1)}
+	c, err := s.parse(settings)
+	if err != nil {
+		return nil, err
+	}
+	s.config.Store(c)
+	s.arena = arena.New()
+	s.pool = packed.NewPool(s.arena)
+	s.editing, s.packing = newScratchpad(s.arena), newScratchpad(s.arena)
+	s.cache, err = engine.New(engine.Options[packed.Key, packed.Value]{
+		Sets:           c.Sets,
+		CapacityPerSet: c.CapacityPerSet,
+		MaxBytes:       c.MaxBytes,
+		Policy:         s.policies[c.Policy],
+		Hash:           s.hash,
+		Size:           packed.Size,
+		Storage:        s.pool.NewStorage,
+	})
+	if err != nil {
+		return nil, err
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	s.stop = stop
+	s.done.Go(func() { s.keepHouse(ctx) })
+	return s, nil
+}
+
+// Close drops all entries and ends the background work. Reads then miss, and writes are
+// unavailable.
+func (s *Store) Close() {
+	s.stop()
+	s.done.Wait()
+	s.cache.Close()
+	s.arena.Trim()
+}
+
+func (s *Store) hash(key packed.Key) uint64 {
+	const stride = 0x9e3779b97f4a7c15 // keeps the databases' seeds far apart
+	return xxh3.HashSeed(key.Name(), s.seed+uint64(key.DB())*stride)
+}

@@ -1,0 +1,98 @@
+package store
+
+import (
+	"errors"
+
+	"github.com/setcache/setcache/cachenode/engine"
+	"github.com/setcache/setcache/cachenode/internal/op"
+	"github.com/setcache/setcache/cachenode/internal/store/packed"
+	"github.com/setcache/setcache/cachenode/internal/store/squeeze"
+)
+
+// A call is one operation in progress.
+type call struct {
+	*Store
+	o   *op.Op
+	r   *op.Result
+	buf *op.Buffer
+	key packed.Key
+}
+
+// Apply carries out an operation of any kind from Get to Rename, and overwrites r with the
+// result, whose bytes come from buf. The operation must be within the limits of package op.
+func (s *Store) Apply(o *op.Op, r *op.Result, buf *op.Buffer) {
+	*r = op.Result{Status: op.OK}
+	c := call{s, o, r, buf, packed.NewKey(o.DB, o.Key)}
+	switch o.Kind {
+	case op.Get, op.GetRange:
+		c.get()
+	case op.Peek:
+		c.peek(engine.Keep())
+	case op.Touch:
+		c.peek(engine.Touch())
+	case op.Set:
+		c.set()
+	case op.Delete:
+		c.delete()
+	case op.Expire:
+		c.expire()
+	case op.Append, op.SetRange, op.Incr, op.IncrFloat:
+		c.edit()
+	case op.Rename:
+		c.rename()
+	default:
+		r.Status = op.Unavailable
+	}
+	if o.Kind.Writes() {
+		s.helpCompact(max(len(o.Key)+len(o.Value), int(r.Meta.Length)))
+	}
+}
+
+// describe records in the result what the key holds.
+func (c *call) describe(v *packed.Value, meta *engine.Meta, found bool) {
+	c.r.Found = found
+	if found {
+		c.r.Meta = metaOf(v, meta)
+	} else {
+		c.r.Meta, c.r.Value, c.r.ContentType = op.Meta{}, nil, nil
+	}
+}
+
+func metaOf(v *packed.Value, meta *engine.Meta) op.Meta {
+	return op.Meta{
+		Length:  squeeze.Length(v.Codec, v.Data),
+		Size:    meta.Size,
+		Written: meta.Written,
+		Used:    meta.Used,
+		Expires: int64(deadlineOf(v, meta)),
+		Version: uint64(meta.Written),
+		Codec:   v.Codec,
+	}
+}
+
+// update describes the key's entry and does what decide then says, in one atomic step.
+func (c *call) update(decide func() (packed.Value, engine.Action)) {
+	c.check(c.cache.Update(c.key, func(old packed.Value, meta engine.Meta, found bool) (packed.Value, engine.Action) {
+		c.describe(&old, &meta, found)
+		return decide()
+	}))
+}
+
+// check turns the engine's refusal of a write into a status.
+func (c *call) check(err error) {
+	switch {
+	case err == nil:
+	case errors.Is(err, engine.ErrTooLarge):
+		c.tooLarge()
+	default:
+		c.r.Status = op.Unavailable
+	}
+}
+
+func (c *call) tooLarge() { c.r.Status, c.r.N = op.TooLarge, c.MaxValue() }
+
+// unmet is the decision of an operation whose condition does not hold.
+func (c *call) unmet() (packed.Value, engine.Action) {
+	c.r.Status = op.Unmet
+	return packed.Value{}, engine.Keep()
+}

@@ -1,0 +1,93 @@
+package store
+
+import (
+	"context"
+	"runtime"
+	"runtime/debug"
+	"time"
+
+	"github.com/setcache/setcache/cachenode/engine"
+	"github.com/setcache/setcache/cachenode/internal/store/packed"
+)
+
+// The engine limits what the entries take. This file limits what departed entries leave
+// behind: holes in the arena's slabs, and numbers that the sets no longer use.
+
+// rest is the least time between two rounds of housekeeping.
+const rest = 50 * time.Millisecond
+
+func (s *Store) wake() {
+	select {
+	case s.nudge <- struct{}{}:
+	default:
+	}
+}
+
+// keepHouse tidies whenever entries have left. It costs nothing while none do.
+func (s *Store) keepHouse(ctx context.Context) {
+	pause := time.NewTimer(rest)
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-s.arena.Shrunk():
+		case <-s.nudge:
+		}
+		pause.Reset(rest)
+		select {
+		case <-ctx.Done():
+			return
+		case <-pause.C:
+			s.tidy(ctx)
+		}
+	}
+}
+
+// tidy leaves alone the entries that a removal or a lower limit may be about to take.
+// Both wake the housekeeper when they end.
+func (s *Store) tidy(ctx context.Context) {
+	if !s.removals.idle() || !s.changing.TryLock() {
+		return
+	}
+	defer s.changing.Unlock()
+	if s.overnumbered() {
+		_ = s.cache.SetSets(s.cache.Sets()) // The store closes only after its housekeeper.
+		debug.FreeOSMemory()
+	}
+	for ctx.Err() == nil && s.arena.Fragmented() && s.pool.Drain(s.relocate) {
+		runtime.Gosched()
+	}
+}
+
+// overnumbered reports whether the sets once held so many more entries that rebuilding them
+// is worth the work. They have lost a quarter by then, which pays for it.
+func (s *Store) overnumbered() bool {
+	const (
+		sparePerSet = 8 // Small sets swing widely.
+		tolerated   = 1 << 20
+	)
+	c, numbers := s.config.Load(), s.pool.Numbers()
+	unused := numbers - int64(s.cache.Len()+sparePerSet*c.Sets)
+	return unused > numbers/4 && unused*packed.Overhead > c.MaxBytes/64+tolerated
+}
+
+// helpCompact makes a writer free as much memory as it has taken, if the store is over its
+// limit because of holes. The housekeeper alone could fall behind.
+func (s *Store) helpCompact(written int) {
+	const leastFreed = 64 << 10 // by a drain
+	for ; written >= 0 && s.arena.Fragmented() && s.overgrown(); written -= leastFreed {
+		if !s.pool.Drain(s.relocate) {
+			return
+		}
+	}
+}
+
+func (s *Store) overgrown() bool {
+	return s.arena.Resident()+s.pool.Numbers()*packed.Overhead > s.config.Load().MaxBytes
+}
+
+func (s *Store) relocate(key packed.Key) {
+	s.cache.WithStorage(key, func(set engine.Storage[packed.Key, packed.Value], hash uint64) {
+		set.(*packed.Storage).Relocate(hash, key)
+	})
+}

@@ -1,0 +1,124 @@
+package store
+
+import (
+	"github.com/setcache/setcache/cachenode/engine"
+	"github.com/setcache/setcache/cachenode/internal/op"
+	"github.com/setcache/setcache/cachenode/internal/store/packed"
+	"github.com/setcache/setcache/cachenode/internal/store/squeeze"
+)
+
+func (c *call) get() {
+	var from int
+	c.cache.View(c.key, func(v packed.Value, meta engine.Meta) {
+		if from = c.take(&v, &meta); c.r.Status == op.Pending {
+			c.hits.putOff.Add(1)
+		}
+	})
+	c.finishTaking(from)
+}
+
+// takeOld returns the value that a write is about to replace, if the operation asks for it.
+// It reports whether the write should go ahead.
+func (c *call) takeOld() bool {
+	if c.o.Flags.Has(op.ReturnOld) {
+		c.cache.Inspect(c.key, func(v packed.Value, meta engine.Meta) { c.take(&v, &meta) })
+		c.finishTaking(0)
+	}
+	return c.r.Status == op.OK
+}
+
+// take puts an entry in the result, and returns the offset of the part that was asked for.
+// If the value is compressed, it only makes room, and leaves the rest to finishTaking.
+func (c *call) take(v *packed.Value, meta *engine.Meta) int {
+	c.describe(v, meta, true)
+	from, to := int64(0), c.r.Meta.Length
+	if c.o.Kind == op.GetRange {
+		from, to = clampRange(c.o.N, c.o.M, to)
+	}
+	if !c.buf.Fits(int(to - from)) {
+		*c.r = op.Result{Status: op.Pending, N: to - from}
+		return 0
+	}
+	c.r.ContentType = c.buf.Copy(v.ContentType)
+	c.r.Value = c.buf.Alloc(int(to - from))
+	if v.Codec == op.None {
+		copy(c.r.Value, v.Data[from:])
+	}
+	return int(from)
+}
+
+func (c *call) finishTaking(from int) {
+	if c.r.Meta.Codec != op.None {
+		c.load(c.r.Value, from)
+	}
+}
+
+// clampRange turns GETRANGE's inclusive offsets, which count from the end if they are
+// negative, into bounds of a slice.
+func clampRange(first, last, length int64) (from, to int64) {
+	if first < 0 && last < 0 && first > last {
+		return 0, 0
+	}
+	if first < 0 {
+		first = max(length+first, 0)
+	}
+	if last < 0 {
+		last = max(length+last, 0)
+	}
+	if last = min(last, length-1); first > last {
+		return 0, 0
+	}
+	return first, last + 1
+}
+
+// load fills dst from the value that the result describes, starting at an offset. If it
+// cannot, the result says why: the entry is no longer Found, or it is Corrupt.
+func (c *call) load(dst []byte, from int) bool {
+	if c.r.Meta.Codec == op.None {
+		return c.revisit(func(v packed.Value) { copy(dst, v.Data[from:]) })
+	}
+	reader := squeeze.NewReader(c.r.Meta.Codec, dst, from)
+	defer reader.Close()
+	for !reader.Done() {
+		if !c.revisit(func(v packed.Value) { reader.Fetch(v.Data) }) {
+			return false
+		}
+		if reader.Decode() != nil {
+			c.cache.Remove(c.key)
+			*c.r = op.Result{Status: op.Corrupt}
+			return false
+		}
+	}
+	return true
+}
+
+// revisit calls fn under the lock with the entry that the result describes. If that has gone,
+// it says so in the result and reports false.
+func (c *call) revisit(fn func(packed.Value)) (same bool) {
+	c.cache.Inspect(c.key, func(v packed.Value, meta engine.Meta) {
+		if same = meta.Written == c.r.Meta.Written; same {
+			fn(v)
+		}
+	})
+	if !same {
+		c.describe(nil, nil, false)
+	}
+	return same
+}
+
+// look describes the key's entry, with its content type.
+func (c *call) look(action engine.Action) {
+	// A closed store has no entry to describe.
+	_ = c.cache.Update(c.key, func(v packed.Value, meta engine.Meta, found bool) (packed.Value, engine.Action) {
+		c.describe(&v, &meta, found)
+		c.r.ContentType = c.buf.Copy(v.ContentType)
+		return packed.Value{}, action
+	})
+}
+
+func (c *call) peek(action engine.Action) {
+	c.look(action)
+	if expires := c.r.Meta.Expires; expires != 0 {
+		c.r.N = max(expires-nowMillis(), 0)
+	}
+}

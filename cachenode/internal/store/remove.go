@@ -1,0 +1,75 @@
+package store
+
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/cachenode/engine"
+	"github.com/setcache/setcache/cachenode/internal/op"
+	"github.com/setcache/setcache/cachenode/internal/slot"
+	"github.com/setcache/setcache/cachenode/internal/store/packed"
+)
+
+// Remove removes the entries in slots that filter selects, and returns how many there were.
+func (s *Store) Remove(slots *admin.Slots, filter *op.Filter) int64 {
+	if slots.Len() == 0 {
+		return 0
+	}
+	r := &removal{slots: slots, filter: filter}
+	s.removals.begin(r)
+	removed := s.cache.RemoveFunc(func(key packed.Key, v packed.Value, meta engine.Meta) bool {
+		e := entryOf(key, &v, &meta)
+		return r.selects(&e)
+	})
+	s.removals.end(r)
+	s.wake()
+	return int64(removed) + r.claimed.Load()
+}
+
+// A removal is a call of Remove in progress.
+type removal struct {
+	slots   *admin.Slots
+	filter  *op.Filter
+	claimed atomic.Int64 // entries that it got from renames
+}
+
+func (r *removal) selects(e *op.Entry) bool {
+	return r.slots.Has(slot.Of(e.Key)) && r.filter.Selects(e)
+}
+
+// removals keeps a rename from carrying an entry from ahead of a removal to behind it.
+type removals struct {
+	mu     sync.RWMutex // a rename holds it for reading while its entry is between keys
+	active []*removal
+}
+
+func (rs *removals) begin(r *removal) {
+	rs.mu.Lock()
+	defer rs.mu.Unlock()
+	rs.active = append(rs.active, r)
+}
+
+func (rs *removals) end(r *removal) {
+	rs.mu.Lock()
+	defer rs.mu.Unlock()
+	rs.active = slices.DeleteFunc(rs.active, func(other *removal) bool { return other == r })
+}
+
+func (rs *removals) idle() bool {
+	rs.mu.RLock()
+	defer rs.mu.RUnlock()
+	return len(rs.active) == 0
+}
+
+// claim reports whether a removal takes e, and counts it if so. The caller holds mu.
+func (rs *removals) claim(e *op.Entry) bool {
+	for _, r := range rs.active {
+		if r.selects(e) {
+			r.claimed.Add(1)
+			return true
+		}
+	}
+	return false
+}

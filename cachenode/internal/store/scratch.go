@@ -1,0 +1,57 @@
+package store
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/semaphore"
+
+	"github.com/setcache/setcache/cachenode/internal/store/arena"
+)
+
+// scratchBytes bounds what a scratchpad lends at once, except that one loan may be larger.
+const scratchBytes = 4 << 20
+
+// A scratchpad lends memory for the length of an operation. Large loans take turns, and come
+// from the arena, so that they leave no garbage behind.
+type scratchpad struct {
+	arena *arena.Arena
+	room  *semaphore.Weighted
+	small sync.Pool // of *[]byte
+}
+
+type loan struct {
+	bytes []byte
+	small *[]byte
+	large arena.Ref
+}
+
+func newScratchpad(a *arena.Arena) *scratchpad {
+	p := &scratchpad{arena: a, room: semaphore.NewWeighted(scratchBytes)}
+	p.small.New = func() any { return new([]byte) }
+	return p
+}
+
+// borrow returns n bytes of undefined content. It may wait, so the caller must hold no set's lock.
+func (p *scratchpad) borrow(n int) loan {
+	if n <= arena.MaxSmall {
+		small := p.small.Get().(*[]byte)
+		*small = slices.Grow(*small, n)
+		return loan{bytes: (*small)[:n], small: small}
+	}
+	_ = p.room.Acquire(context.Background(), int64(min(n, scratchBytes))) // Only a context can fail it.
+	ref, block := p.arena.Alloc(n, func([]byte) {})
+	return loan{bytes: block[:n], large: ref}
+}
+
+// repay ends a loan, which may be the zero one.
+func (p *scratchpad) repay(l loan) {
+	switch {
+	case l.small != nil:
+		p.small.Put(l.small)
+	case l.large != 0:
+		p.arena.Free(l.large)
+		p.room.Release(int64(min(len(l.bytes), scratchBytes)))
+	}
+}

@@ -1,0 +1,94 @@
+package store
+
+import (
+	"time"
+
+	"github.com/setcache/setcache/cachenode/engine"
+	"github.com/setcache/setcache/cachenode/internal/op"
+	"github.com/setcache/setcache/cachenode/internal/slot"
+	"github.com/setcache/setcache/cachenode/internal/store/packed"
+	"github.com/setcache/setcache/cachenode/internal/store/squeeze"
+)
+
+const (
+	// A position is the top of a key's hash. The engine's cursors are the top of that.
+	hashesPerPosition  = 1 << 64 / op.Positions
+	positionsPerCursor = op.Positions >> 32
+
+	// A walk takes a few entries at first, in case it is short, and then more at a time.
+	firstStride, lastStride = 16, 256
+
+	// maxSkew is how far ahead another node's clock may be.
+	maxSkew = 24 * time.Hour
+)
+
+func (s *Store) position(key packed.Key) uint64 { return s.hash(key) / hashesPerPosition }
+
+func entryOf(key packed.Key, v *packed.Value, meta *engine.Meta) op.Entry {
+	return op.Entry{DB: key.DB(), Key: key.Name(), ContentType: v.ContentType, Stored: v.Data, Meta: metaOf(v, meta)}
+}
+
+// Walk visits the entries of all databases in the order of their positions, from cursor on.
+// That does not count as a use. visit runs under a lock, borrows the entry, and must not call
+// the store. Once it returns false, only entries at the same position follow.
+//
+// Exactly the positions from cursor to before next have been visited. At the end next is 0.
+func (s *Store) Walk(cursor uint64, visit func(e *op.Entry, slot int) (more bool)) (next uint64) {
+	var e op.Entry
+	more := true
+	step := func(key packed.Key, v packed.Value, meta engine.Meta) {
+		switch position := s.position(key); {
+		case position < cursor || next != 0:
+		case !more && position > e.Position:
+			next = position
+		default:
+			e = entryOf(key, &v, &meta)
+			e.Position = position
+			more = visit(&e, slot.Of(e.Key)) && more
+		}
+	}
+	for stride := firstStride; cursor < op.Positions; stride = min(2*stride, lastStride) {
+		cursor = uint64(s.cache.Scan(uint32(cursor/positionsPerCursor), stride, step)) * positionsPerCursor
+		if next != 0 {
+			return next
+		}
+		if cursor == 0 || !more {
+			return cursor
+		}
+	}
+	return 0
+}
+
+// Export shows visit the entry under a key as Walk would, and reports whether there is one.
+func (s *Store) Export(db uint8, name []byte, visit func(*op.Entry)) bool {
+	key := packed.NewKey(db, name)
+	return s.cache.Inspect(key, func(v packed.Value, meta engine.Meta) {
+		e := entryOf(key, &v, &meta)
+		e.Position = s.position(key)
+		visit(&e)
+	})
+}
+
+// Import adds an entry that another store has shown, with its times and so its version. It
+// reports false if the key has an entry, if this one is malformed or has expired, or if making
+// room would evict one that was used more recently.
+func (s *Store) Import(e *op.Entry) bool {
+	now := engine.Now()
+	if !plausible(e, now) {
+		return false
+	}
+	d := deadline(e.Meta.Expires)
+	added, _ := s.cache.Restore( // What is too large, or comes too late, is not added.
+		packed.NewKey(e.DB, e.Key),
+		packed.Value{Data: e.Stored, ContentType: e.ContentType, Codec: e.Meta.Codec, Far: d.far()},
+		engine.Meta{Written: e.Meta.Written, Used: min(max(e.Meta.Used, 0), now), Expires: d.nanos()})
+	s.helpCompact(len(e.Key) + len(e.Stored))
+	return added
+}
+
+func plausible(e *op.Entry, now int64) bool {
+	return e.DB < op.Databases && len(e.Key) <= op.MaxKey && len(e.ContentType) <= op.MaxContentType &&
+		e.Meta.Written > 0 && e.Meta.Written < now+int64(maxSkew) && e.Meta.Expires >= 0 &&
+		e.Meta.Length <= longestValue && len(e.Stored) <= longestValue &&
+		squeeze.WellFormed(e.Meta.Codec, e.Stored, e.Meta.Length)
+}

@@ -1,0 +1,118 @@
+package store
+
+import (
+	"bytes"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/cachenode/internal/op"
+	"github.com/setcache/setcache/cachenode/internal/slot"
+)
+
+func TestWalkInPagesWhileSetsChange(t *testing.T) {
+	const entries, page = 5000, 37
+	settings := testSettings()
+	s := newStore(t, settings)
+	fill(s, entries)
+	seen := map[string]int{}
+	for cursor, pages := uint64(0), 0; cursor != 0 || pages == 0; pages++ {
+		var positions []uint64
+		next := s.Walk(cursor, func(e *op.Entry, at int) bool {
+			seen[string(e.Key)]++
+			if at != slot.Of(e.Key) || "key:"+string(e.Stored) != string(e.Key) {
+				t.Errorf("got %+v in slot %d", e, at)
+			}
+			positions = append(positions, e.Position)
+			return len(positions) < page
+		})
+		if next != 0 && (len(positions) != page || positions[0] < cursor || positions[page-1] >= next) {
+			t.Fatalf("the page from %d to %d has the positions %v", cursor, next, positions)
+		}
+		if cursor = next; pages%20 == 0 {
+			settings.Sets = []int{1, 7, 1000}[pages/20%3]
+			configure(t, s, settings)
+		}
+	}
+	for n := range entries {
+		if seen[keyOf(n)] != 1 {
+			t.Fatalf("%s came %d times", keyOf(n), seen[keyOf(n)])
+		}
+	}
+	if s.Stats().Hits != 0 {
+		t.Error("a walk counted as hits")
+	}
+}
+
+func export(t *testing.T, s *Store, name string) (kept op.Entry) {
+	t.Helper()
+	if !s.Export(0, []byte(name), func(e *op.Entry) {
+		kept = *e
+		kept.Key, kept.ContentType, kept.Stored = bytes.Clone(e.Key), bytes.Clone(e.ContentType), bytes.Clone(e.Stored)
+	}) {
+		t.Fatalf("%s is missing", name)
+	}
+	return kept
+}
+
+func TestImportKeepsEverything(t *testing.T) {
+	settings := testSettings()
+	settings.Compression = compressAll("S2")
+	from, to := newStore(t, settings), newStore(t, testSettings())
+	value := []byte(strings.Repeat("text ", 100))
+	do(from, op.Op{Kind: op.Set, Key: key, Value: value, Arg: []byte("text/plain"), Expiry: op.Expiry{Mode: op.At, Millis: math.MaxInt64}})
+
+	sent := export(t, from, "key")
+	if !to.Import(&sent) || to.Import(&sent) {
+		t.Fatal("want the first import to succeed, and only that")
+	}
+	if got := export(t, to, "key"); got.Meta != sent.Meta || got.Position != sent.Position || got.Meta.Codec != op.S2 {
+		t.Errorf("got %+v, want %+v", got, sent)
+	}
+	if r := get(to, "key"); !bytes.Equal(r.Value, value) || string(r.ContentType) != "text/plain" {
+		t.Errorf("got %q of type %q", r.Value, r.ContentType)
+	}
+}
+
+func TestImportEvictsOnlyColderEntries(t *testing.T) {
+	from := newStore(t, testSettings())
+	to := newStore(t, admin.Settings{Sets: 1, CapacityPerSet: 2, Policy: "LRU", MaxBytes: 4 << 20})
+	fill(from, 4)
+	entry := func(n int) *op.Entry { e := export(t, from, keyOf(n)); return &e }
+	to.Import(entry(3))
+	to.Import(entry(1))
+	to.Reorder()
+	if to.Import(entry(0)) || !to.Import(entry(2)) || peek(to, keyOf(1)).Found || !peek(to, keyOf(3)).Found {
+		t.Error("the two warmest entries are not the ones that stayed")
+	}
+}
+
+func TestImportDistrustsEntries(t *testing.T) {
+	settings := testSettings()
+	settings.Compression = compressAll("S2")
+	from, to := newStore(t, settings), newStore(t, testSettings())
+	set(from, "key", strings.Repeat("text ", 100))
+	for name, spoil := range map[string]func(*op.Entry){
+		"database":     func(e *op.Entry) { e.DB = op.Databases },
+		"key":          func(e *op.Entry) { e.Key = make([]byte, op.MaxKey+1) },
+		"content type": func(e *op.Entry) { e.ContentType = make([]byte, op.MaxContentType+1) },
+		"codec":        func(e *op.Entry) { e.Meta.Codec = op.Gzip + 1 },
+		"length":       func(e *op.Entry) { e.Meta.Length++ },
+		"truncated":    func(e *op.Entry) { e.Stored = e.Stored[:5] },
+		"written":      func(e *op.Entry) { e.Meta.Written = math.MaxInt64 },
+		"expired":      func(e *op.Entry) { e.Meta.Expires = 1 },
+		"negative":     func(e *op.Entry) { e.Meta.Expires = math.MinInt64 },
+	} {
+		e := export(t, from, "key")
+		if spoil(&e); to.Import(&e) {
+			t.Fatalf("%s: the entry was accepted", name)
+		}
+	}
+
+	e := export(t, from, "key")
+	e.Meta.Codec = op.Zstd
+	if to.Import(&e); get(to, "key").Status != op.Corrupt || peek(to, "key").Found {
+		t.Error("an entry that does not decompress must be reported, and removed")
+	}
+}

@@ -1,0 +1,84 @@
+// Package metrics exports a node's state to Prometheus.
+//
+// Apart from requests, it counts nothing itself: each scrape reads the same
+// [admin.NodeStatus] that the operator and "kubectl cache" see, so the three
+// cannot disagree. docs/monitoring.md lists every metric, and the chart's
+// alerts and dashboard depend on their names.
+package metrics
+
+import (
+	"context"
+	"net/http"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/cachenode/internal/op"
+)
+
+// Metrics holds the metrics of one node.
+type Metrics struct {
+	registry   *prometheus.Registry
+	operations *prometheus.CounterVec
+	latency    *prometheus.HistogramVec
+}
+
+// New returns metrics that call status once for each scrape.
+func New(status func() *admin.NodeStatus) *Metrics {
+	m := &Metrics{
+		registry: prometheus.NewRegistry(),
+		operations: prometheus.NewCounterVec(prometheus.CounterOpts{
+			Name: "setcache_operations_total",
+			Help: "Operations on single keys that this node's clients asked for.",
+		}, []string{"protocol"}),
+		latency: prometheus.NewHistogramVec(prometheus.HistogramOpts{
+			Name: "setcache_request_duration_seconds",
+			Help: "Time to run a request or a pipeline of them, with any forwarding and without the client's network.",
+			Buckets: []float64{
+				5e-6, 10e-6, 25e-6, 50e-6, 100e-6, 250e-6, 500e-6,
+				.001, .0025, .005, .01, .025, .05, .1, .25, 1, 5,
+			},
+		}, []string{"protocol"}),
+	}
+	m.registry.MustRegister(
+		statusCollector(status), m.operations, m.latency,
+		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
+	)
+	return m
+}
+
+// Handler serves /metrics.
+func (m *Metrics) Handler() http.Handler {
+	// The port needs no password, so it must not be able to spend the node's memory.
+	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{
+		MaxRequestsInFlight: 4,
+		DisableCompression:  true,
+	})
+}
+
+// Observe returns cache with its operations counted and timed under the label protocol.
+func (m *Metrics) Observe(protocol string, cache op.Cache) op.Cache {
+	return &observed{cache, m.operations.WithLabelValues(protocol), m.latency.WithLabelValues(protocol)}
+}
+
+type observed struct {
+	op.Cache
+	operations prometheus.Counter
+	latency    prometheus.Observer
+}
+
+// origin lets Do read only the monotonic clock; time.Now reads the wall clock too.
+var origin = time.Now()
+
+func (o *observed) Do(ctx context.Context, b *op.Batch) {
+	// A batch may take several calls, and its first operation is pending only before the first.
+	if len(b.Results) > 0 && b.Results[0].Status == op.Pending {
+		o.operations.Add(float64(len(b.Ops)))
+	}
+	start := time.Since(origin)
+	o.Cache.Do(ctx, b)
+	o.latency.Observe((time.Since(origin) - start).Seconds())
+}

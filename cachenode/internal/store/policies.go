@@ -1,6 +1,7 @@
 package store
 
 import (
+	"github.com/setcache/setcache/cachenode/engine"
 	"github.com/setcache/setcache/cachenode/engine/policy"
 	"github.com/setcache/setcache/cachenode/internal/store/packed"
 )
@@ -8,7 +9,7 @@ import (
 // offer returns the built-in policies and a user's own, by name.
 func offer(own map[string]policy.Factory) map[string]policy.Factory {
 	offered := map[string]policy.Factory{}
-	for _, f := range policy.Builtins() {
+	for _, f := range append(policy.Builtins(), engine.Auto()) {
 		offered[f.Name] = f
 	}
 	for name, f := range own {

@@ -15,7 +15,7 @@ func (s *Store) Count(slots *admin.Slots) op.Counts { return s.pool.Count(slots)
 func (s *Store) Stats() admin.StoreStats {
 	counters := s.cache.Stats()
 	return admin.StoreStats{
-		Policy:  s.cache.Policy().Name,
+		Policy:  s.cache.PolicyInForce(),
 		Entries: int64(s.cache.Len()),
 		Bytes:   s.cache.Bytes(),
 		Hits:    s.hits.net(counters.Hits),
@@ -25,7 +25,16 @@ func (s *Store) Stats() admin.StoreStats {
 			"bytes":    counters.ByteEvictions,
 			"expired":  counters.Expirations,
 		},
+		Advice: s.advice(),
 	}
+}
+
+func (s *Store) advice() (estimates []admin.Estimate) {
+	advice, _ := s.cache.Advice()
+	for _, e := range advice.Estimates {
+		estimates = append(estimates, admin.Estimate{Policy: e.Policy, Scale: e.Scale, HitRatio: e.HitRatio})
+	}
+	return estimates
 }
 
 // hits corrects the engine's count for the reads that were left pending, and come again.

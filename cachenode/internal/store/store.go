@@ -68,6 +68,7 @@ func New(settings admin.Settings, opts Options) (*Store, error) {
 		CapacityPerSet: c.CapacityPerSet,
 		MaxBytes:       c.MaxBytes,
 		Policy:         s.policies[c.Policy],
+		Advise:         true,
 		Hash:           s.hash,
 		Size:           packed.Size,
 		Storage:        s.pool.NewStorage,

@@ -1,0 +1,136 @@
+package httpapi
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+	"strconv"
+
+	"github.com/setcache/setcache/cachenode/internal/budget"
+	"github.com/setcache/setcache/cachenode/internal/op"
+)
+
+// do runs one operation. If it returns a large value, it first waits for the memory.
+func (x *exchange) do(o op.Op) (*op.Result, error) {
+	batch := op.Batch{Ops: []op.Op{o}, Results: make([]op.Result, 1), Room: budget.Free}
+	result := &batch.Results[0]
+	for paid := 0; ; paid = batch.Room {
+		if x.cache.Do(x.r.Context(), &batch); result.Status != op.Pending {
+			return result, failure(result)
+		}
+		batch.Room = max(batch.Room, int(result.N))
+		if err := x.lease.Grow(x.r.Context(), batch.Room-paid); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// send answers with a body of a length. For HEAD the body itself may be missing.
+func (x *exchange) send(contentType string, length int64, body []byte) {
+	x.w.Header().Set("Content-Type", contentType)
+	x.w.Header().Set("Content-Length", strconv.FormatInt(length, 10))
+	_, _ = x.lease.Write(x.w, body) // The client has gone, or was cut off.
+}
+
+func (x *exchange) read(kind op.Kind, key []byte) error {
+	if _, err := parseParameters(x.r.URL.RawQuery); err != nil {
+		return err
+	}
+	wanted, err := parseConditions(x.r.Header)
+	if err != nil {
+		return err
+	}
+	r, err := x.do(op.Op{Kind: kind, Key: key})
+	switch {
+	case err != nil:
+		return err
+	case !r.Found:
+		return errMiss
+	case !wanted.matchHolds(r):
+		return errUnmet
+	}
+	x.w.Header().Set("ETag", etag(r.Meta.Version))
+	if !wanted.noneMatchHolds(r) {
+		x.w.WriteHeader(http.StatusNotModified)
+		return nil
+	}
+	x.send(cmp.Or(string(r.ContentType), "application/octet-stream"), r.Meta.Length, r.Value)
+	return nil
+}
+
+func (x *exchange) put(key []byte) (err error) {
+	o := op.Op{Kind: op.Set, Key: key, Arg: []byte(x.r.Header.Get("Content-Type"))}
+	if o.Expiry, err = parseExpiry(x.r.URL.RawQuery); err != nil {
+		return err
+	}
+	if err := checkContent(x.r.Header); err != nil {
+		return err
+	}
+	if err := x.applyConditions(&o); err != nil {
+		return err
+	}
+	if o.Value, err = x.readBody(); err != nil {
+		return err
+	}
+	r, err := x.do(o)
+	if err != nil {
+		return err
+	}
+	x.w.Header().Set("ETag", etag(r.Meta.Version))
+	if r.Found {
+		x.w.WriteHeader(http.StatusNoContent)
+	} else {
+		x.w.WriteHeader(http.StatusCreated)
+	}
+	return nil
+}
+
+// checkContent refuses a body that could not be given back as it was meant.
+func checkContent(h http.Header) error {
+	switch length, encoding := len(h.Get("Content-Type")), h.Get("Content-Encoding"); {
+	case length > op.MaxContentType:
+		return refuse(http.StatusBadRequest, "Content-Type has %d bytes; the limit is %d", length, op.MaxContentType)
+	case encoding != "" && encoding != "identity":
+		return refuse(http.StatusUnsupportedMediaType, "Content-Encoding %s would not be kept; send the value without it", quote(encoding))
+	case h.Get("Content-Range") != "":
+		return refuse(http.StatusBadRequest, "Content-Range is not offered; send the whole value")
+	}
+	return nil
+}
+
+func (x *exchange) readBody() ([]byte, error) {
+	limit, declared := x.cache.MaxValue(), x.r.ContentLength
+	if declared > limit {
+		return nil, tooLarge(limit)
+	}
+	if declared < 0 {
+		declared = limit
+	}
+	body, err := x.lease.ReadAll(x.r.Context(), x.r.Body, declared)
+	switch {
+	case errors.Is(err, budget.ErrTooLong):
+		return nil, tooLarge(limit)
+	case err != nil:
+		return nil, refuse(http.StatusBadRequest, "the body did not arrive whole, and nothing was changed: %v", err)
+	}
+	return body, nil
+}
+
+func (x *exchange) delete(key []byte) error {
+	if _, err := parseParameters(x.r.URL.RawQuery); err != nil {
+		return err
+	}
+	o := op.Op{Kind: op.Delete, Key: key}
+	if err := x.applyConditions(&o); err != nil {
+		return err
+	}
+	r, err := x.do(o)
+	switch {
+	case err != nil:
+		return err
+	case !r.Found:
+		return errMiss
+	}
+	x.w.WriteHeader(http.StatusNoContent)
+	return nil
+}

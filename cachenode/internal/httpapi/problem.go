@@ -1,0 +1,89 @@
+package httpapi
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"strconv"
+
+	"github.com/setcache/setcache/cachenode/internal/op"
+)
+
+const problemType = "application/problem+json"
+
+// A problem is an error as the client gets it.
+type problem struct { //nolint:errname // RFC 9457 calls it so.
+	Title  string `json:"title"`
+	Status int    `json:"status"`
+	Detail string `json:"detail"`
+}
+
+var (
+	errPassword = refuse(http.StatusUnauthorized,
+		"the password is missing or wrong; send it as a bearer token or by basic authentication")
+	errMiss  = refuse(http.StatusNotFound, "the key has no entry")
+	errUnmet = refuse(http.StatusPreconditionFailed, "the entry is not as If-Match or If-None-Match requires")
+)
+
+func refuse(status int, format string, args ...any) *problem {
+	return &problem{http.StatusText(status), status, fmt.Sprintf(format, args...)}
+}
+
+// quote returns the start of a client's text, fit to be echoed.
+func quote(text string) string {
+	const most = 64
+	if len(text) > most {
+		return strconv.Quote(text[:most]) + "..."
+	}
+	return strconv.Quote(text)
+}
+
+func tooLarge(limit int64) *problem {
+	return refuse(http.StatusRequestEntityTooLarge,
+		"the value is longer than the limit of %d bytes, which is a quarter of maxBytes and at most 128 MiB", limit)
+}
+
+// problemOf treats an error that is no problem as the cache's: a request that did not reach every node.
+func problemOf(err error) *problem {
+	if p, ok := errors.AsType[*problem](err); ok {
+		return p
+	}
+	return refuse(http.StatusServiceUnavailable, "%v; try again", err)
+}
+
+// failure returns what went wrong with an operation, if anything.
+func failure(r *op.Result) error {
+	switch r.Status {
+	case op.OK:
+		return nil
+	case op.Unmet:
+		return errUnmet
+	case op.TooLarge:
+		return tooLarge(r.N)
+	case op.Unavailable:
+		return refuse(http.StatusServiceUnavailable, "the key's node cannot be reached, and nothing was changed; try again")
+	case op.Unknown:
+		return refuse(http.StatusGatewayTimeout, "the key's node did not answer, so the outcome is unknown")
+	case op.Corrupt:
+		return refuse(http.StatusInternalServerError, "the value could not be decompressed, and was removed")
+	default:
+		return refuse(http.StatusInternalServerError, "the operation ended with the unexpected status %d", r.Status)
+	}
+}
+
+func (p *problem) Error() string { return p.Detail }
+
+func (p *problem) body() []byte {
+	body, _ := json.Marshal(p) // Strings and numbers always encode.
+	return append(body, '\n')
+}
+
+func (p *problem) write(w http.ResponseWriter) {
+	w.Header().Set("Content-Type", problemType)
+	if p.Status == http.StatusServiceUnavailable {
+		w.Header().Set("Retry-After", "1")
+	}
+	w.WriteHeader(p.Status)
+	_, _ = w.Write(p.body()) // The client has gone.
+}

@@ -124,7 +124,7 @@ func parseRemoval(query string) (r removal, err error) {
 	}
 	if text := p["largerThan"]; text != "" {
 		size, err := v1alpha1.Size(text).Quantity()
-		if err != nil || size.Sign() < 0 || size.CmpInt64(1<<62) > 0 {
+		if err != nil {
 			return r, p.invalid("largerThan", "use a number of bytes, such as 4096 or 1Mi")
 		}
 		r.filter.LargerThan = new(size.Value())

@@ -8,6 +8,11 @@ type Batch struct {
 	Results []Result
 	// Buffer holds the bytes that Results point to.
 	Buffer Buffer
+	// Room, unless it is 0, is how many bytes of values one call of [Cache.Do] may return. An
+	// operation that needs more stays Pending, even if it is the first, with its need in
+	// Result.N. An atomic group states its need in its first result, and only one that
+	// returns more than a few MiB, or values that it writes itself, can exceed it.
+	Room int
 }
 
 // Add appends an operation, and returns it for the caller to fill in before the next Add.
@@ -40,6 +45,8 @@ func (b *Batch) Reset() {
 type Buffer struct {
 	chunk []byte
 	size  int
+	// Limit, unless it is 0, is what values may bring Len to. The shard layer sets it.
+	Limit int
 }
 
 const (
@@ -69,8 +76,23 @@ func (b *Buffer) Copy(data []byte) []byte {
 	return append(b.Alloc(len(data))[:0], data...)
 }
 
+// Keep is Copy for the content of a reusable buffer. It takes over a large one, and leaves nil in its place.
+func (b *Buffer) Keep(data *[]byte) []byte {
+	kept := *data
+	if len(kept) <= maxChunk {
+		return b.Copy(kept)
+	}
+	b.size += len(kept)
+	*data = nil
+	return kept
+}
+
+// Fits reports whether a value of n bytes may be returned. If not, its operation changes
+// nothing and stays Pending, with n in Result.N.
+func (b *Buffer) Fits(n int) bool { return b.Limit == 0 || n == 0 || b.size+n <= b.Limit }
+
 // Len returns the number of bytes handed out since Reset.
 func (b *Buffer) Len() int { return b.size }
 
 // Reset takes back all that was handed out.
-func (b *Buffer) Reset() { b.chunk, b.size = b.chunk[:0], 0 }
+func (b *Buffer) Reset() { *b = Buffer{chunk: b.chunk[:0]} }

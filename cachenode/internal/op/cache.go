@@ -13,9 +13,9 @@ var ErrUnavailable = errors.New("some of the cache's nodes cannot be reached")
 // A Cache is what a front end serves: all nodes as one, or a node's own share.
 type Cache interface {
 	// Do runs the batch's Pending operations, those on one key in their order. It bounds the
-	// bytes that it returns, so it may leave some Pending, though never the first of them.
-	// The caller then consumes the results before that one, and calls again. Buffer may be
-	// Reset between the calls only if no later result is waiting to be consumed.
+	// bytes that it returns, so it may leave some Pending: the first of them only for want
+	// of [Batch.Room]. The caller then consumes the results before that one, and calls again.
+	// Buffer may be Reset between the calls only if no later result is waiting to be consumed.
 	Do(ctx context.Context, b *Batch)
 
 	// Scan lists about count entries of a database, from the position cursor on. It returns

@@ -1,0 +1,97 @@
+package shard_test
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"sync"
+	"sync/atomic"
+
+	"github.com/anishathalye/porcupine"
+
+	"github.com/setcache/setcache/cachenode/internal/op"
+)
+
+// An event is what a client asked of one key, and what it learnt. Every write has an amount of
+// its own, so a value tells which writes made it. No amount is 0, which stands for no value.
+type event struct {
+	kind   op.Kind // Get, Set, Incr or Delete; a flush is a Delete of every key
+	amount int64
+	value  int64 // returned by Get or Incr
+	// unknown marks a write that may take effect at any later time, or never.
+	unknown bool
+}
+
+func (e event) String() string {
+	name := map[op.Kind]string{op.Get: "get", op.Set: "set", op.Incr: "incr", op.Delete: "delete"}[e.kind]
+	if e.unknown {
+		return fmt.Sprintf("%s %d: unknown", name, e.amount)
+	}
+	return fmt.Sprintf("%s %d: %d", name, e.amount, e.value)
+}
+
+// after returns the values that a key may have after the event, if it had current before.
+// Any read may miss, that of an Incr too. An old value never returns.
+func (e event) after(current int64) []int64 {
+	switch {
+	case e.kind == op.Get && (e.value == current || e.value == 0):
+		return []int64{current}
+	case e.kind == op.Set:
+		return []int64{e.amount}
+	case e.kind == op.Delete:
+		return []int64{0}
+	case e.kind == op.Incr && e.unknown:
+		return []int64{current + e.amount, e.amount}
+	case e.kind == op.Incr && (e.value == current+e.amount || e.value == e.amount):
+		return []int64{e.value}
+	default:
+		return nil
+	}
+}
+
+var neverStale = (&porcupine.NondeterministicModel{
+	Init: func() []any { return []any{int64(0)} },
+	Step: func(state, input, _ any) (states []any) {
+		for _, value := range input.(event).after(state.(int64)) {
+			states = append(states, value)
+		}
+		return states
+	},
+}).ToModel()
+
+// A history records the events of each key.
+type history struct {
+	clock atomic.Int64
+
+	mu   sync.Mutex
+	keys map[string][]porcupine.Operation
+}
+
+func (h *history) now() int64 { return h.clock.Add(1) }
+
+func (h *history) record(key string, e event, began, ended int64) {
+	if e.unknown {
+		ended = math.MaxInt64
+	}
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if h.keys == nil {
+		h.keys = map[string][]porcupine.Operation{}
+	}
+	h.keys[key] = append(h.keys[key], porcupine.Operation{Input: e, Call: began, Return: ended})
+}
+
+// check returns an error that shows the events of a key that no order explains.
+func (h *history) check() error {
+	for key, events := range h.keys {
+		if porcupine.CheckOperations(neverStale, events) {
+			continue
+		}
+		text := "key " + key + " had an old value:"
+		for _, e := range events {
+			text += fmt.Sprintf("\n  %6d to %6d  %v", e.Call, e.Return, e.Input)
+		}
+		return errors.New(text)
+	}
+	return nil
+}

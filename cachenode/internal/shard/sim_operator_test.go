@@ -1,0 +1,118 @@
+package shard_test
+
+import (
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/cachenode/internal/shard"
+)
+
+// An operator edits the map by the rules, but with no plan, and brings about the faults.
+type operator struct {
+	*world
+	random *rand.Rand
+	// reckless makes it fence nodes that are alive.
+	reckless bool
+	maps     []*admin.SlotMap // all that it has stored
+	all      []*process
+}
+
+func newOperator(t *testing.T, seed uint64, reckless bool) *operator {
+	o := &operator{world: newWorld(t, seed), random: rand.New(rand.NewPCG(seed, 1)), reckless: reckless}
+	o.settings.Sets = 2
+	if seed%4 == 3 {
+		o.prepare = func(n *shard.Node) { n.LimitTouched(3) }
+	}
+	o.maps = []*admin.SlotMap{admin.NewSlotMap()}
+	o.edit(func(m *admin.SlotMap) { m.Flip(admin.AllSlots(), 0) })
+	o.restartAll()
+	return o
+}
+
+func (o *operator) stored() *admin.SlotMap { return o.maps[len(o.maps)-1] }
+
+// edit stores the next map and pushes it to some nodes: the operator can be killed between any two.
+func (o *operator) edit(change func(*admin.SlotMap)) {
+	next := o.stored().Next()
+	change(next)
+	o.maps = append(o.maps, next)
+	for _, node := range o.random.Perm(simNodes) {
+		if p := o.process(node); p != nil && o.random.IntN(4) > 0 {
+			o.push(p, next)
+			time.Sleep(time.Duration(o.random.IntN(3)) * time.Millisecond)
+		}
+	}
+}
+
+func (o *operator) act() {
+	node, other := o.random.IntN(simNodes), o.random.IntN(simNodes)
+	p := o.process(node)
+	switch action := o.random.IntN(20); {
+	case p == nil && action < 8, o.reckless && action >= 14:
+		o.edit(func(m *admin.SlotMap) {
+			m.Flip(m.Owned(node), other)
+			m.Fence(node)
+		})
+	case p == nil:
+		o.restart(node)
+	case action < 7: // often a second or a reversed move
+		var slots admin.Slots
+		first := o.random.IntN(admin.SlotCount)
+		slots.AddRange(max(0, first-admin.SlotCount/4), min(admin.SlotCount-1, first+admin.SlotCount/4))
+		o.edit(func(m *admin.SlotMap) { m.Flip(&slots, node) })
+	case action < 10:
+		status := p.status()
+		time.Sleep(time.Duration(o.random.IntN(5)) * time.Millisecond)
+		o.edit(func(m *admin.SlotMap) { m.Settle(status) })
+	case action < 12:
+		o.push(p, o.maps[o.random.IntN(len(o.maps))])
+	case action < 13:
+		o.kill(node)
+	case action < 15:
+		o.kill(node)
+		o.restart(node)
+	case action < 17:
+		o.cut(node, other)
+	case action < 18:
+		o.stall(node, other, [...]time.Duration{20, 100, 4000}[o.random.IntN(3)]*time.Millisecond)
+	default: // make it evict, or stop doing so
+		settings := o.settings
+		settings.CapacityPerSet = o.random.IntN(3)
+		if err := p.store.Configure(settings); err != nil {
+			o.t.Error(err)
+		}
+	}
+}
+
+func (o *operator) restart(node int) { o.all = append(o.all, o.start(node, o.stored())) }
+
+func (o *operator) restartAll() {
+	for node := range simNodes {
+		if o.process(node) == nil {
+			o.restart(node)
+		}
+	}
+}
+
+// converge checks that, once the faults stop, every move ends and nothing is left behind.
+func (o *operator) converge() {
+	for range 30 {
+		settled, leaving := 0, 0
+		next := o.stored().Next()
+		for node := range simNodes {
+			p := o.process(node)
+			o.push(p, o.stored())
+			status := p.status()
+			next.Settle(status)
+			settled, leaving = settled+status.Settled.Len(), leaving+status.Leaving
+		}
+		if settled == admin.SlotCount && leaving == 0 {
+			return
+		}
+		o.maps = append(o.maps, next)
+		time.Sleep(time.Second)
+	}
+	o.t.Errorf("the moves never ended: %+v", o.stored())
+}

@@ -1,0 +1,93 @@
+package shard_test
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+)
+
+var seeds = flag.Uint64("seeds", 12, "how many seeds TestNoOldValueReturns tries")
+
+const (
+	simNodes   = 4
+	simClients = 5
+	simFaults  = 60
+)
+
+// TestNoOldValueReturns runs clients against nodes whose operator flips slots at random,
+// while faults strike at whatever step the moves have reached. A seed fixes the faults and
+// the requests, but not the order of goroutines that wake together.
+func TestNoOldValueReturns(t *testing.T) {
+	var total outcome
+	for seed := range *seeds {
+		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
+			o := simulate(t, seed, false)
+			if o.stale != nil {
+				t.Fatal(o.stale)
+			}
+			total.hits, total.moved, total.abandoned = total.hits+o.hits, total.moved+o.moved, total.abandoned+o.abandoned
+			total.events += o.events
+		})
+	}
+	t.Logf("%d events, %d hits, %d entries moved, %d moves abandoned", total.events, total.hits, total.moved, total.abandoned)
+	if total.hits == 0 || total.moved == 0 {
+		t.Error("the histories prove nothing without hits and moves")
+	}
+}
+
+// TestFencingALiveNodeIsCaught shows that the check can fail, and what the fence is for.
+func TestFencingALiveNodeIsCaught(t *testing.T) {
+	for seed := range uint64(50) {
+		if simulate(t, seed, true).stale != nil {
+			return
+		}
+	}
+	t.Error("no history showed an old value, though two nodes served the same slots")
+}
+
+type outcome struct {
+	stale            error
+	events, hits     int
+	moved, abandoned uint64
+}
+
+func simulate(t *testing.T, seed uint64, reckless bool) (o outcome) {
+	var h history
+	synctest.Test(t, func(t *testing.T) {
+		chaos := newOperator(t, seed, reckless)
+		ctx, stop := context.WithCancel(t.Context())
+		var running sync.WaitGroup
+		var clients [simClients]client
+		for i := range clients {
+			clients[i] = client{world: chaos.world, history: &h, random: rand.New(rand.NewPCG(seed, uint64(2+i)))}
+			running.Go(func() { clients[i].run(ctx) })
+		}
+		for range simFaults {
+			time.Sleep(time.Duration(chaos.random.IntN(25)) * time.Millisecond)
+			chaos.act()
+		}
+		chaos.restartAll()
+		time.Sleep(100 * time.Millisecond)
+		stop()
+		running.Wait()
+
+		chaos.converge()
+		for i := range clients {
+			o.hits += clients[i].hits
+		}
+		for _, p := range chaos.all {
+			traffic := p.status().Traffic
+			o.moved, o.abandoned = o.moved+traffic.MovedEntries, o.abandoned+traffic.AbandonedMoves
+		}
+	})
+	for _, events := range h.keys {
+		o.events += len(events)
+	}
+	o.stale = h.check()
+	return o
+}

@@ -24,13 +24,19 @@ func clientGetName(c *conn, _ [][]byte) error {
 	return nil
 }
 
-func clientSetName(c *conn, args [][]byte) (err error) {
-	chosen := c.profile
-	if chosen.name, err = label("Client names", args[0]); err != nil {
+func clientSetName(c *conn, args [][]byte) error {
+	if err := c.setName(args[0]); err != nil {
 		return err
 	}
-	c.setProfile(chosen)
 	return acknowledge(c, nil)
+}
+
+func (c *conn) setName(name []byte) (err error) {
+	chosen := c.profile
+	if chosen.name, err = label("Client names", name); err == nil {
+		c.setProfile(chosen)
+	}
+	return err
 }
 
 func clientSetInfo(c *conn, args [][]byte) (err error) {
@@ -41,7 +47,7 @@ func clientSetInfo(c *conn, args [][]byte) (err error) {
 	case is(attribute, "lib-ver"):
 		chosen.revision, err = label(string(attribute), args[1])
 	default:
-		err = errorf("Unrecognized option '%s'", excerpt(attribute, maxExcerpt))
+		err = errorf("Unrecognized option '%s'", quote(attribute))
 	}
 	if err != nil {
 		return err
@@ -102,7 +108,7 @@ func selectClients(clients []*conn, args [][]byte) ([]*conn, error) {
 		return clients, nil
 	case len(args) == 2 && is(args[0], "type"):
 		if !slices.ContainsFunc([]string{"master", "replica", "slave", "pubsub"}, func(t string) bool { return is(args[1], t) }) {
-			return nil, errorf("Unknown client type '%s'", excerpt(args[1], maxExcerpt))
+			return nil, errorf("Unknown client type '%s'", quote(args[1]))
 		}
 		return nil, nil
 	case len(args) >= 2 && is(args[0], "id"):

@@ -83,11 +83,14 @@ func unknownCommand(request [][]byte) error {
 
 const maxExcerpt = 128
 
-// excerpt returns what Redis quotes of a client's text: at most n bytes, and none from a NUL on.
-func excerpt(text []byte, n int) []byte {
-	text, _, _ = bytes.Cut(text[:min(n, len(text))], []byte{0})
+// quote returns what Redis repeats of a client's text in an error: nothing from a NUL on.
+func quote(text []byte) []byte {
+	text, _, _ = bytes.Cut(text, []byte{0})
 	return text
 }
+
+// excerpt is quote for at most n bytes.
+func excerpt(text []byte, n int) []byte { return quote(text[:min(n, len(text))]) }
 
 // failed reports whether an operation's result stands for an error.
 func failed(r *op.Result) bool { return r.Status > op.Skipped }

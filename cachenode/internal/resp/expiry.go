@@ -69,7 +69,7 @@ func expireConditions(options [][]byte) (flags op.Flags, err error) {
 		case is(option, "lt"):
 			flags |= op.IfEarlierDeadline
 		default:
-			return 0, errorf("Unsupported option %s", excerpt(option, maxExcerpt))
+			return 0, errorf("Unsupported option %s", quote(option))
 		}
 	}
 	switch {

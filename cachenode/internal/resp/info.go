@@ -91,7 +91,7 @@ func evictionPolicy(status *admin.NodeStatus) string {
 func statsInfo(c *conn, status *admin.NodeStatus) []field {
 	var expired, evicted uint64
 	for cause, n := range status.Store.Evictions {
-		if strings.HasPrefix(cause, "expir") {
+		if cause == "expired" {
 			expired += n
 		} else {
 			evicted += n

@@ -39,6 +39,13 @@ func (c *conn) start() {
 // resume goes on with a batch whose results did not fit, once there is memory for the next.
 func (c *conn) resume() {
 	results, waiting := c.batch.Results, 0
+	if c.out.Err() != nil {
+		// The client is gone, and what it left undone could take long.
+		for i := range results {
+			results[i].Status = op.Unknown
+		}
+		return
+	}
 	for i := range results {
 		if i < c.taken {
 			results[i].Value = nil

@@ -70,7 +70,7 @@ func authenticate(c *conn, args [][]byte) error {
 }
 
 func hello(c *conn, args [][]byte) error {
-	chosen := c.profile
+	resp3 := c.resp3
 	if len(args) > 0 {
 		version, ok := wire.ParseInt(args[0])
 		switch {
@@ -79,14 +79,16 @@ func hello(c *conn, args [][]byte) error {
 		case version != 2 && version != 3:
 			return replyError("NOPROTO unsupported protocol version")
 		}
-		chosen.resp3 = version == 3
-		if err := c.helloOptions(&chosen, args[1:]); err != nil {
+		resp3 = version == 3
+		if err := c.helloOptions(args[1:]); err != nil {
 			return err
 		}
 	}
 	if !c.authenticated && !c.admitWithoutPassword() {
 		return errHelloNoAuth
 	}
+	chosen := c.profile
+	chosen.resp3 = resp3
 	c.setProfile(chosen)
 	c.out.Map(7)
 	writeFields(&c.out, text("server", "redis"), text("version", redisVersion), number("proto", c.protocol()),
@@ -96,25 +98,18 @@ func hello(c *conn, args [][]byte) error {
 	return nil
 }
 
-func (c *conn) helloOptions(chosen *profile, options [][]byte) (err error) {
-	var credentials [][]byte
-	for len(options) > 0 {
+func (c *conn) helloOptions(options [][]byte) (err error) {
+	for len(options) > 0 && err == nil {
 		switch {
 		case is(options[0], "auth") && len(options) >= 3:
-			credentials, options = options[1:3], options[3:]
+			err, options = c.login(options[1], options[2]), options[3:]
 		case is(options[0], "setname") && len(options) >= 2:
-			if chosen.name, err = label("Client names", options[1]); err != nil {
-				return err
-			}
-			options = options[2:]
+			err, options = c.setName(options[1]), options[2:]
 		default:
-			return errorf("Syntax error in HELLO option '%s'", excerpt(options[0], maxExcerpt))
+			err = errorf("Syntax error in HELLO option '%s'", quote(options[0]))
 		}
 	}
-	if credentials == nil {
-		return nil
-	}
-	return c.login(credentials[0], credentials[1])
+	return err
 }
 
 func (p profile) protocol() int {

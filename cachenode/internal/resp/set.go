@@ -76,7 +76,9 @@ func getEx(c *conn, args [][]byte) (reply, error) {
 		c.add(op.Get, args[0])
 	default:
 		o := c.add(op.Expire, args[0])
-		o.Flags, o.Expiry = op.ReturnOld, expiry
+		if o.Flags, o.Expiry = op.ReturnOld, expiry; expiry.Mode == op.Never {
+			o.Flags |= op.IfDeadline // or it would count as a write, and trip a WATCH
+		}
 	}
 	return valueReply, nil
 }

@@ -1,0 +1,112 @@
+// Package plan decides the next step of a Cache's scaling, rollout or repair. It is pure:
+// it does no I/O, reads no clock and remembers nothing, so the operator can stop between
+// any two steps, and a spec may change in the middle of a move.
+//
+// These rules hold for every step:
+//
+//   - The map changes only by the edits that [admin.SlotMap] calls safe.
+//   - Slots leave a node only for one that is serving, and no more of them than must.
+//   - A pod that holds entries goes only when they have somewhere else to be, unless
+//     there is no room for a spare pod and no other node.
+//   - A node that may be running where the operator cannot reach it keeps its slots.
+package plan
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/setcache/setcache/api/admin"
+)
+
+// A Step is what to do next, in the order of its fields.
+type Step struct {
+	// Map is the map to store and then push. It is [State.Map] itself if nothing changed.
+	Map  *admin.SlotMap
+	Pace Pace
+	// Delete lists the pods to delete.
+	Delete []Deletion
+	// MaxUnavailable is the disruption budget.
+	MaxUnavailable int
+	// Notes tell the user what the step does.
+	Notes []Note
+}
+
+// A Deletion asks for the graceful deletion of a node's pod.
+type Deletion struct {
+	Node int
+	// Prompt shortens the grace period, as the node can hand nothing over.
+	Prompt bool
+}
+
+// A Note is the text of an Event.
+type Note struct {
+	Warning         bool
+	Reason, Message string
+}
+
+// A planner builds one step. Its questions about slots are answered from the step's map.
+type planner struct {
+	State
+	step Step
+}
+
+// Next returns the step that takes s closer to its spec.
+func Next(s State) Step {
+	p := planner{State: s, step: Step{Map: s.Map.Next()}}
+	p.record()
+	p.roll()
+	p.move()
+	p.resize()
+	p.replace()
+	p.budget()
+	if s.Map.Epoch > 0 && sameMap(p.step.Map, s.Map) { // To a node, epoch 0 means no map.
+		p.step.Map = s.Map
+	}
+	return p.step
+}
+
+// record writes what is known of the nodes into the map. It must run before any flip,
+// since a fence vouches only for the flips that were already stored.
+func (p *planner) record() {
+	next := p.step.Map
+	next.Addresses = map[int]string{}
+	for _, i := range p.ordinals() {
+		node := p.Nodes[i]
+		if node.IP != "" {
+			next.Addresses[i] = node.IP
+		}
+		if node.Status != nil {
+			next.Settle(node.Status)
+		}
+		if node.Fenced {
+			next.Fence(i)
+		}
+	}
+}
+
+// budget allows one eviction, and none while entries are moving or about to.
+func (p *planner) budget() {
+	switch spare := p.Nodes[p.Want]; {
+	case Moving(p.step.Map) > 0 || len(p.departing()) > 0:
+		p.step.MaxUnavailable = 0
+	case p.step.Pace.Replicas > p.Want && !spare.Answers() && !p.owns(p.Want):
+		p.step.MaxUnavailable = 2 // A spare that does not start must not block drains.
+	default:
+		p.step.MaxUnavailable = 1
+	}
+}
+
+func (p *planner) tell(reason, format string, args ...any) {
+	p.step.Notes = append(p.step.Notes, Note{Reason: reason, Message: fmt.Sprintf(format, args...)})
+}
+
+func (p *planner) warn(reason, format string, args ...any) {
+	p.step.Notes = append(p.step.Notes, Note{Warning: true, Reason: reason, Message: fmt.Sprintf(format, args...)})
+}
+
+func sameMap(a, b *admin.SlotMap) bool {
+	return maps.Equal(a.Addresses, b.Addresses) && slices.EqualFunc(a.Ranges, b.Ranges, func(a, b admin.Range) bool {
+		return a.First == b.First && a.Owner == b.Owner && a.Flipped == b.Flipped && slices.Equal(a.Former, b.Former)
+	})
+}

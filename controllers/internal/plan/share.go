@@ -1,0 +1,83 @@
+package plan
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/setcache/setcache/api/admin"
+)
+
+// A share is the number of slots that a node owns.
+type share struct{ node, slots int }
+
+// shares returns those of nodes, smallest first.
+func shares(m *admin.SlotMap, nodes []int) []share {
+	owned := map[int]int{}
+	for _, r := range m.Ranges {
+		owned[r.Owner] += r.Last - r.First + 1
+	}
+	all := make([]share, len(nodes))
+	for i, node := range nodes {
+		all[i] = share{node, owned[node]}
+	}
+	slices.SortStableFunc(all, func(a, b share) int { return cmp.Compare(a.slots, b.slots) })
+	return all
+}
+
+// surplus returns the settled slots that targets must give up to end even, once they have
+// also been dealt incoming more, and the targets that give up none. The odd slots stay
+// with those that hold the most.
+func surplus(m *admin.SlotMap, targets []int, incoming int) (slots, takers []int) {
+	all, total := shares(m, targets), incoming
+	for _, s := range all {
+		total += s.slots
+	}
+	for rank, s := range all {
+		excess := s.slots - (total+rank)/len(all)
+		if excess <= 0 {
+			takers = append(takers, s.node)
+			continue
+		}
+		own := settled(m, s.node)
+		slots = append(slots, own[max(0, len(own)-excess):]...)
+	}
+	return slots, takers
+}
+
+// deal flips slots to the targets that own the fewest, in runs that keep the map short.
+// It returns the targets that got any.
+func deal(m *admin.SlotMap, slots, targets []int) []int {
+	all := shares(m, targets)
+	// The first n targets rise to one level, which the others have reached already.
+	n, total := 0, len(slots)
+	for n < len(all) && (n == 0 || all[n].slots*n < total) {
+		total += all[n].slots
+		n++
+	}
+	slices.Sort(slots)
+	var takers []int
+	for rank, s := range all[:n] {
+		count := (total+n-1-rank)/n - s.slots
+		if count == 0 {
+			continue
+		}
+		var run admin.Slots
+		for _, slot := range slots[:count] {
+			run.Add(slot)
+		}
+		m.Flip(&run, s.node)
+		slots, takers = slots[count:], append(takers, s.node)
+	}
+	slices.Sort(takers)
+	return takers
+}
+
+// owned returns the slots of node in order.
+func owned(m *admin.SlotMap, node int) []int { return slices.Collect(m.Owned(node).All()) }
+
+// settled returns those slots of node that can flip without losing entries, in order.
+func settled(m *admin.SlotMap, node int) []int {
+	slots := m.Owned(node)
+	slots.Subtract(unsettled(m))
+	return slices.Collect(slots.All())
+}

@@ -1,0 +1,116 @@
+package report
+
+import (
+	"slices"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/controllers/internal/plan"
+	"github.com/setcache/setcache/controllers/internal/resources"
+)
+
+func (f *Facts) ready() Verdict {
+	switch {
+	case f.State.Want == 0:
+		return pending("ScaledToZero", "spec.replicas is 0.")
+	case f.Step.Map == nil:
+		v := f.unplanned()
+		if f.ReadyPods() > 0 {
+			v.Status = metav1.ConditionUnknown
+		}
+		return v
+	case len(f.Problems) > 0 && (!f.Bound || len(f.Pods) == 0):
+		return f.Problems[0]
+	}
+	owners, formers := plan.Owners(f.Step.Map), plan.Formers(f.Step.Map)
+	missing := slices.DeleteFunc(f.ordinals(), func(i int) bool {
+		node := f.State.Nodes[i]
+		if slices.Contains(owners, i) {
+			return node.Phase == plan.Serving || node.Terminating && node.Answers()
+		}
+		return formers[i] == 0 || node.Answers()
+	})
+	if v, ok := f.worstOf(missing); ok {
+		return v
+	}
+	if !f.Bound {
+		return pending("Rotating", "Secret %s is written once every node accepts its password.", resources.BindingName(f.Cache))
+	}
+	return fine("Serving", "Every slot is served.")
+}
+
+func (f *Facts) configured() Verdict {
+	if len(f.Problems) > 0 || f.Step.Map == nil {
+		return f.unplanned()
+	}
+	if v := f.settings(); v.Status != metav1.ConditionTrue {
+		return v
+	}
+	for _, i := range f.ordinals() {
+		if status := f.State.Nodes[i].Status; status != nil && status.Settings.MaxBytes < f.Settings.MaxBytes {
+			return pending("Resizing", "Pod %s has too little memory for the new maxBytes, which applies in full once it is replaced.", f.podName(i))
+		}
+	}
+	if f.Rotating {
+		return pending("Rotating", "Waiting for every node to read its new credentials.")
+	}
+	return fine("Applied", "Every node runs the settings of this generation.")
+}
+
+// Proven reports whether the nodes run this generation's settings, which makes them good ones.
+func (f *Facts) Proven() bool { return f.State.Want > 0 && f.settings().Status == metav1.ConditionTrue }
+
+// settings says whether the running nodes have taken this generation's settings.
+// One that is down will start on them.
+func (f *Facts) settings() Verdict {
+	v := fine("Applied", "")
+	if f.State.Want > 0 && !slices.ContainsFunc(f.ordinals(), func(i int) bool { return f.State.Nodes[i].Answers() }) {
+		v = pending("Applying", "No node is running.")
+	}
+	for _, i := range slices.Backward(f.ordinals()) {
+		switch node := f.State.Nodes[i]; {
+		case node.Status != nil && node.Status.Refused != nil && node.Status.Refused.Generation == f.Settings.Generation:
+			return Fault("SettingsRefused", "Pod %s keeps its last good settings: %s", f.podName(i), node.Status.Refused.Reason)
+		case node.Phase == plan.Silent && !node.Terminating,
+			node.Status != nil && node.Status.Settings.Generation < f.Settings.Generation:
+			v = pending("Applying", "Waiting for pod %s to confirm the settings.", f.podName(i))
+		}
+	}
+	return v
+}
+
+func (f *Facts) balanced() Verdict {
+	if f.Step.Map == nil {
+		return f.unplanned()
+	}
+	var missing []int
+	outdated := 0
+	for _, i := range f.ordinals() {
+		node := f.State.Nodes[i]
+		if !node.Staying() {
+			missing = append(missing, i)
+		}
+		if node.Outdated {
+			outdated++
+		}
+	}
+	worst, waiting := f.worstOf(missing)
+	switch moving := plan.Moving(f.Step.Map); {
+	case worst.Fault:
+		return worst
+	case len(f.Problems) > 0 && len(f.Pods) == 0 && f.State.Want > 0:
+		return f.Problems[0]
+	case outdated > 0:
+		return pending("RollingOut", "%d of %d pods are outdated, and %d slots are moving.", outdated, len(f.Pods), moving)
+	case moving > 0 && len(plan.Formers(f.Step.Map)) > 0:
+		return pending("Moving", "%d of %d slots are moving.", moving, admin.SlotCount)
+	case waiting:
+		return worst
+	case moving > 0 || len(f.Pods) != f.State.Want || f.Step.Pace != f.State.Pace || f.State.Revision == "":
+		return pending("Scaling", "There are %d pods for %d nodes.", len(f.Pods), f.State.Want)
+	case f.QueuedBehind != "":
+		return pending("UpgradeQueued", "The operator's new image rolls out one Cache at a time, and %s is not done yet.", f.QueuedBehind)
+	}
+	return fine("Balanced", "No slot is moving, and no pod is outdated.")
+}

@@ -1,0 +1,110 @@
+// Package resources builds the objects that a Cache owns. Every function is pure, and
+// each kind of object has a file.
+//
+// A change to the pod template restarts every pod of every Cache, so a golden test pins it.
+package resources
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"maps"
+	"net"
+	"strconv"
+	"strings"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/api/v1alpha1"
+)
+
+// NodesName is the name of the headless Service, and of the nodes' Secret, account and role.
+func NodesName(cache *v1alpha1.Cache) string { return cache.Name + "-nodes" }
+
+// BindingName is the name of the Secret that clients read.
+func BindingName(cache *v1alpha1.Cache) string { return cache.Name + "-binding" }
+
+// PodName is the name of a node's pod.
+func PodName(cache *v1alpha1.Cache, node int) string { return cache.Name + "-" + strconv.Itoa(node) }
+
+// Ordinal returns the node that the named pod runs, if it is one of the Cache's.
+func Ordinal(cache *v1alpha1.Cache, pod string) (node int, ok bool) {
+	node, err := strconv.Atoi(strings.TrimPrefix(pod, cache.Name+"-"))
+	return node, err == nil && node >= 0 && pod == PodName(cache, node)
+}
+
+// Endpoint is where Redis clients reach the Cache.
+func Endpoint(cache *v1alpha1.Cache) string {
+	return net.JoinHostPort(host(cache), strconv.Itoa(admin.RESPPort))
+}
+
+// Hosts lists the names by which clients may reach a node, also through a forwarded port.
+func Hosts(cache *v1alpha1.Cache) []string {
+	pods := "*." + NodesName(cache) + "." + cache.Namespace + ".svc"
+	return []string{
+		cache.Name, cache.Name + "." + cache.Namespace, host(cache), host(cache) + ".cluster.local",
+		pods, pods + ".cluster.local", "localhost", "127.0.0.1", "::1",
+	}
+}
+
+// Selector selects the Cache's pods. It can never change, so it holds nothing else.
+func Selector(cache *v1alpha1.Cache) map[string]string {
+	return map[string]string{v1alpha1.CacheLabel: cache.Name}
+}
+
+// Digest returns a short fingerprint of value, which must be fit for JSON.
+func Digest[T any](value T) string {
+	hash := sha256.New()
+	if err := json.NewEncoder(hash).Encode(value); err != nil {
+		panic(err)
+	}
+	return hex.EncodeToString(hash.Sum(nil)[:8])
+}
+
+func host(cache *v1alpha1.Cache) string { return cache.Name + "." + cache.Namespace + ".svc" }
+
+func labels(cache *v1alpha1.Cache) map[string]string {
+	return map[string]string{
+		v1alpha1.CacheLabel:            cache.Name,
+		"app.kubernetes.io/name":       "setcache",
+		"app.kubernetes.io/instance":   cache.Name,
+		"app.kubernetes.io/managed-by": "setcache-operator",
+	}
+}
+
+func objectMeta(cache *v1alpha1.Cache, name string) metav1.ObjectMeta {
+	return metav1.ObjectMeta{
+		Name: name, Namespace: cache.Namespace, Labels: labels(cache),
+		OwnerReferences: []metav1.OwnerReference{{
+			APIVersion: v1alpha1.GroupVersion.String(), Kind: v1alpha1.Kind,
+			Name: cache.Name, UID: cache.UID, Controller: new(true),
+		}},
+	}
+}
+
+// claim fills in the metadata of a new object, or restores the labels of a stored one.
+func claim(meta *metav1.ObjectMeta, cache *v1alpha1.Cache, name string) {
+	if meta.ResourceVersion == "" {
+		*meta = objectMeta(cache, name)
+	}
+	meta.Labels = merged(meta.Labels, labels(cache))
+}
+
+// merged returns a new map with the entries of all layers. Later ones win.
+func merged[V any](layers ...map[string]V) map[string]V {
+	all := map[string]V{}
+	for _, layer := range layers {
+		maps.Copy(all, layer)
+	}
+	return all
+}
+
+// encode returns the JSON of one of our own documents, none of which can fail to encode.
+func encode[T any](document T) []byte {
+	text, err := json.Marshal(document)
+	if err != nil {
+		panic(err)
+	}
+	return text
+}

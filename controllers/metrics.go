@@ -1,0 +1,55 @@
+package controllers
+
+import (
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/metrics"
+
+	"github.com/setcache/setcache/controllers/internal/plan"
+	"github.com/setcache/setcache/controllers/internal/report"
+)
+
+var (
+	registry = promauto.With(metrics.Registry)
+
+	conditionHolds = registry.NewGaugeVec(prometheus.GaugeOpts{
+		Name: "setcache_operator_condition",
+		Help: "1 if the condition of the Cache is true, and 0 otherwise.",
+	}, []string{"namespace", "cache", "condition"})
+	movingSlots = registry.NewGaugeVec(prometheus.GaugeOpts{
+		Name: "setcache_operator_moving_slots",
+		Help: "Slots whose entries have not all reached their owner.",
+	}, []string{"namespace", "cache"})
+	certificateExpiry = registry.NewGaugeVec(prometheus.GaugeOpts{
+		Name: "setcache_operator_certificate_expiry_timestamp_seconds",
+		Help: "When the first of the certificates that the nodes present runs out.",
+	}, []string{"namespace", "cache"})
+	warnings = registry.NewCounterVec(prometheus.CounterOpts{
+		Name: "setcache_operator_warnings_total",
+		Help: "Warning Events about the Cache, by reason.",
+	}, []string{"namespace", "cache", "reason"})
+)
+
+func (p *pass) recordMetrics(conditions []report.Condition) {
+	namespace, name := p.Cache.Namespace, p.Cache.Name
+	for _, c := range conditions {
+		holds := 0.0
+		if c.Status == metav1.ConditionTrue {
+			holds = 1
+		}
+		conditionHolds.WithLabelValues(namespace, name, c.Type).Set(holds)
+	}
+	if p.Step.Map != nil {
+		movingSlots.WithLabelValues(namespace, name).Set(float64(plan.Moving(p.Step.Map)))
+		certificateExpiry.WithLabelValues(namespace, name).Set(float64(p.keys.Expiry().Unix()))
+	}
+}
+
+func forgetMetrics(key client.ObjectKey) {
+	cache := prometheus.Labels{"namespace": key.Namespace, "cache": key.Name}
+	for _, vector := range []*prometheus.MetricVec{conditionHolds.MetricVec, movingSlots.MetricVec, certificateExpiry.MetricVec, warnings.MetricVec} {
+		vector.DeletePartialMatch(cache)
+	}
+}

@@ -1,0 +1,121 @@
+package controllers
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"time"
+
+	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/labels"
+	"k8s.io/apimachinery/pkg/runtime"
+	clientgoscheme "k8s.io/client-go/kubernetes/scheme"
+	"k8s.io/client-go/rest"
+	"sigs.k8s.io/controller-runtime/pkg/cache"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/healthz"
+	"sigs.k8s.io/controller-runtime/pkg/manager"
+	metricsserver "sigs.k8s.io/controller-runtime/pkg/metrics/server"
+
+	"github.com/setcache/setcache/api/v1alpha1"
+)
+
+// operatorName is the operator's field manager, Lease and source of Events.
+const operatorName = "setcache-operator"
+
+// defaultPatience is how long a node may be out of service, or a spare pod without a worker.
+const defaultPatience = 30 * time.Second
+
+// Options configure the operator.
+type Options struct {
+	// NodeImage is the image of the Caches that name none. It is required.
+	NodeImage string
+	// Namespaces confines the operator. Empty means all.
+	Namespaces []string
+	// Namespace is the operator's own, which holds its Lease.
+	Namespace   string
+	LeaderElect bool
+	// MetricsAddr and HealthAddr are off when empty.
+	MetricsAddr, HealthAddr string
+
+	patience time.Duration
+}
+
+// Run runs the operator until ctx ends or it loses its Lease.
+func Run(ctx context.Context, config *rest.Config, options Options) error {
+	switch {
+	case options.NodeImage == "":
+		return errors.New("--node-image is empty: name the image that holds /cachenode")
+	case options.LeaderElect && options.Namespace == "":
+		return errors.New("POD_NAMESPACE is empty: set it to the namespace for the Lease, or drop --leader-elect")
+	}
+	options.patience = cmp.Or(options.patience, defaultPatience)
+
+	mgr, err := newManager(config, options)
+	if err != nil {
+		return fmt.Errorf("connecting to the cluster: %w", err)
+	}
+	if err := register(mgr, options); err != nil {
+		return err
+	}
+	return mgr.Start(ctx)
+}
+
+func newManager(config *rest.Config, options Options) (manager.Manager, error) {
+	scheme := runtime.NewScheme()
+	if err := errors.Join(clientgoscheme.AddToScheme(scheme), v1alpha1.AddToScheme(scheme)); err != nil {
+		return nil, err
+	}
+	informers, err := informerOptions(options.Namespaces)
+	if err != nil {
+		return nil, err
+	}
+	mgr, err := manager.New(config, manager.Options{
+		Scheme:                        scheme,
+		Cache:                         informers,
+		Client:                        client.Options{FieldOwner: operatorName},
+		Metrics:                       metricsserver.Options{BindAddress: cmp.Or(options.MetricsAddr, "0")},
+		HealthProbeBindAddress:        options.HealthAddr,
+		LeaderElection:                options.LeaderElect,
+		LeaderElectionID:              operatorName,
+		LeaderElectionNamespace:       options.Namespace,
+		LeaderElectionReleaseOnCancel: true,
+	})
+	if err != nil {
+		return nil, err
+	}
+	// Listing proves the CRD and the RBAC, also in a replica that is not the leader.
+	canList := func(request *http.Request) error {
+		return mgr.GetCache().List(request.Context(), &v1alpha1.CacheList{}, client.UnsafeDisableDeepCopy)
+	}
+	return mgr, errors.Join(mgr.AddHealthzCheck("ping", healthz.Ping), mgr.AddReadyzCheck("caches", canList))
+}
+
+// informerOptions keep the operator's memory to Caches and what has their label.
+func informerOptions(namespaces []string) (cache.Options, error) {
+	ours, err := labels.Parse(v1alpha1.CacheLabel)
+	options := cache.Options{
+		DefaultLabelSelector: ours,
+		DefaultTransform:     cache.TransformStripManagedFields(),
+		ByObject: map[client.Object]cache.ByObject{
+			&v1alpha1.Cache{}: {Label: labels.Everything()},
+			&corev1.Pod{}:     {Transform: trimPod},
+		},
+	}
+	if len(namespaces) > 0 {
+		options.DefaultNamespaces = map[string]cache.Config{}
+		for _, namespace := range namespaces {
+			options.DefaultNamespaces[namespace] = cache.Config{}
+		}
+	}
+	return options, err
+}
+
+func trimPod(object any) (any, error) {
+	if pod, ok := object.(*corev1.Pod); ok {
+		pod.ManagedFields, pod.Spec = nil, corev1.PodSpec{NodeName: pod.Spec.NodeName}
+	}
+	return object, nil
+}

@@ -1,0 +1,115 @@
+package controllers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/api/equality"
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
+	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/labels"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
+	"github.com/setcache/setcache/api/v1alpha1"
+	"github.com/setcache/setcache/controllers/internal/owned"
+	"github.com/setcache/setcache/controllers/internal/plan"
+	"github.com/setcache/setcache/controllers/internal/report"
+	"github.com/setcache/setcache/controllers/internal/resources"
+)
+
+// writeStatus reports on a pass that ended with outcome. It returns the errors that call for a retry.
+func (p *pass) writeStatus(ctx context.Context, outcome error) error {
+	if deleted(outcome) || outrun(outcome) || errors.Is(outcome, errUnheard) || ctx.Err() != nil {
+		return outcome
+	}
+	failures := p.setbacks
+	if outcome != nil && !errors.Is(outcome, errRecalling) {
+		failures = slices.Insert(failures, 0, outcome)
+	}
+	p.Problems = append(problems(failures), p.Problems...)
+	conditions := report.Conditions(&p.Facts)
+
+	before := p.Cache
+	after := before.DeepCopy()
+	p.fillStatus(&after.Status, conditions)
+	if !equality.Semantic.DeepEqual(before.Status, after.Status) {
+		err := p.client.Status().Patch(ctx, after, client.MergeFrom(before))
+		if apierrors.IsNotFound(err) {
+			return owned.ErrDeleted
+		} else if err != nil {
+			return fmt.Errorf("writing status: %w", err)
+		}
+		p.store.Saw(after)
+		p.announce(before.Status.Conditions, conditions)
+	}
+	p.recordMetrics(conditions)
+	if slices.ContainsFunc(conditions, func(c report.Condition) bool { return c.Status != metav1.ConditionTrue }) && p.State.Want > 0 {
+		p.lookAgain(p.now.Add(maxRetry))
+	}
+	return errors.Join(failures...)
+}
+
+func problems(failures []error) []report.Verdict {
+	var verdicts []report.Verdict
+	for _, err := range failures {
+		if foreign, ok := errors.AsType[*owned.ForeignError](err); ok {
+			verdicts = append(verdicts, report.Fault("NameTaken", "%v.", foreign))
+		} else if !outrun(err) {
+			verdicts = append(verdicts, report.Fault("RequestFailed", "Check quotas, admission policies and the operator's role: %v", err))
+		}
+	}
+	return verdicts
+}
+
+func (p *pass) fillStatus(status *v1alpha1.CacheStatus, conditions []report.Condition) {
+	status.ObservedGeneration = p.Cache.Generation
+	status.Replicas, status.ReadyReplicas = int32(len(p.Pods)), int32(p.ReadyPods())
+	status.Selector = labels.FormatLabels(resources.Selector(p.Cache))
+	status.Endpoint = resources.Endpoint(p.Cache)
+	if p.Bound {
+		status.Binding = &v1alpha1.Binding{Name: resources.BindingName(p.Cache)}
+	}
+	for _, c := range conditions {
+		meta.SetStatusCondition(&status.Conditions, metav1.Condition{
+			Type: c.Type, Status: c.Status, Reason: c.Reason, Message: c.Message, ObservedGeneration: p.Cache.Generation,
+		})
+	}
+}
+
+// announce emits an Event for each new fault, and for each condition that has come true.
+func (p *pass) announce(before []metav1.Condition, conditions []report.Condition) {
+	told := map[string]bool{}
+	for _, c := range conditions {
+		old := meta.FindStatusCondition(before, c.Type)
+		if old != nil && old.Reason == c.Reason || told[c.Reason] || !c.Fault && c.Status != metav1.ConditionTrue {
+			continue
+		}
+		told[c.Reason] = true
+		p.emit(plan.Note{Warning: c.Fault, Reason: c.Reason, Message: c.Message})
+	}
+}
+
+// tell emits the notes that the last step did not have.
+func (p *pass) tell(notes []plan.Note) {
+	for _, note := range notes {
+		if !slices.Contains(p.lastNotes, note) {
+			p.emit(note)
+		}
+	}
+	p.lastNotes = notes
+}
+
+func (p *pass) emit(note plan.Note) {
+	kind := corev1.EventTypeNormal
+	if note.Warning {
+		kind = corev1.EventTypeWarning
+		warnings.WithLabelValues(p.Cache.Namespace, p.Cache.Name, note.Reason).Inc()
+	}
+	// The recorder folds Events that differ only in their text, so the action tells them apart.
+	p.events.Eventf(p.Cache, nil, kind, note.Reason, "Reconcile-"+resources.Digest(note.Message)[:6], "%s", note.Message)
+	p.log.Info(note.Message, "reason", note.Reason)
+}

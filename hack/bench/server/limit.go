@@ -1,0 +1,173 @@
+package main
+
+import (
+	"bytes"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"math"
+	"sync"
+	"time"
+)
+
+const (
+	mebibyte      = 1 << 20
+	leastMaxBytes = 4 * mebibyte
+)
+
+// allowed returns the resident memory that a node promises to stay under, in MiB.
+func allowed(maxBytes int64) float64 { return 1.2*float64(maxBytes)/mebibyte + 64 }
+
+// A trial puts one new node, which may use all cores, under strain.
+type trial struct {
+	name     string
+	maxBytes int64
+	fields   string // of the spec
+	strain   func(*trial, *server, *report) error
+}
+
+// limit checks that the byte limit is real.
+func (b *bench) limit(r *report) (err error) {
+	const zstd = "compression: {rules: [{codec: Zstd}]}"
+	usual := int64(320*mebibyte) / int64(b.shrink)
+	for _, t := range []trial{
+		{"shifting sizes", usual, "", (*trial).shiftAndLower},
+		{"shifting sizes, one set", usual / 2, "sets: 1", (*trial).shift},
+		{"shifting sizes, 65536 sets", usual / 2, "sets: 65536", (*trial).shift},
+		{"shifting sizes, 65536 sets", leastMaxBytes, "sets: 65536", (*trial).shift},
+		{"shifting sizes, Zstd", usual / 2, zstd, (*trial).shift},
+		{"16 clients writing the largest value", usual, "", (*trial).largestWrites},
+		{"the same with Zstd", usual, zstd, (*trial).largestWrites},
+		{"100 readers of it that stall", usual, "", (*trial).stalledReaders},
+	} {
+		if failed := b.try(&t, r); failed != nil {
+			err = errors.Join(err, fmt.Errorf("%s: %w", t.name, failed))
+		}
+	}
+	return errors.Join(err, b.move(r, usual/2))
+}
+
+func (b *bench) try(t *trial, r *report) error {
+	s, err := b.setcacheWith(b.cores.all, t.maxBytes, t.fields)
+	if err != nil {
+		return err
+	}
+	defer s.stop()
+	if err := t.strain(t, s, r); err != nil {
+		return err
+	}
+	return checkPeak(r, t.name, t.maxBytes, s)
+}
+
+func checkPeak(r *report, name string, maxBytes int64, s *server) error {
+	peak, err := s.peak()
+	if err == nil {
+		r.check(check{name: fmt.Sprintf("Peak MiB at %d MiB: %s", maxBytes/mebibyte, name), figure: peak / mebibyte, bound: allowed(maxBytes)})
+	}
+	return err
+}
+
+// halfNoise returns a value that compresses to about half, if it is not too short.
+func halfNoise(size int) []byte {
+	value := bytes.Repeat([]byte("x"), size)
+	for start := 0; start < size; start += 1024 {
+		_, _ = rand.Read(value[start : start+min(512, (size-start)/2)])
+	}
+	return value
+}
+
+// pour writes that many bytes in values of one size, under keys from first on. It also reads
+// some, so that entries do not leave in the order in which they lie in memory.
+func (c *client) pour(first int, total int64, size int) {
+	value := halfNoise(size)
+	count := int(total) / (size + keyLength)
+	for n := 0; n < count && c.err == nil; n++ {
+		c.set(key(first+n), value)
+		if n%8 == 7 {
+			c.send("TOUCH", key(first+n*3/4))
+		}
+		if c.awaited >= 256 {
+			c.finish()
+		}
+	}
+	c.finish()
+}
+
+func (t *trial) shift(s *server, r *report) error {
+	leastShare := math.Inf(1)
+	err := s.talk(func(c *client) {
+		for phase, size := range []int{40, 3 << 10, 700 << 10, 300} {
+			c.pour(phase*1e9, 2*t.maxBytes, size)
+			if size >= 300 {
+				leastShare = min(leastShare, float64(c.entries()*(keyLength+size))/float64(t.maxBytes))
+			}
+		}
+	})
+	if err == nil && t.fields == "" {
+		r.check(check{name: "Least share of maxBytes in keys and values from 300 B up, in %", figure: 100 * leastShare, bound: 70, floor: true})
+	}
+	return err
+}
+
+func (t *trial) shiftAndLower(s *server, r *report) error {
+	lower := max(t.maxBytes/10, leastMaxBytes)
+	if err := errors.Join(t.shift(s, r), s.configure(lower, t.fields)); err != nil {
+		return err
+	}
+	time.Sleep(5 * time.Second)
+	resident, err := s.resident()
+	r.check(check{name: fmt.Sprintf("MiB 5 s after lowering that to %d MiB", lower/mebibyte), figure: resident / mebibyte, bound: allowed(lower)})
+	return err
+}
+
+// fillUp fills the node, and returns the largest value that it takes.
+func (t *trial) fillUp(s *server) ([]byte, error) {
+	return halfNoise(int(t.maxBytes / 4)), s.talk(func(c *client) { c.pour(0, 2*t.maxBytes, 3<<10) })
+}
+
+func (t *trial) largestWrites(s *server, _ *report) error {
+	value, err := t.fillUp(s)
+	problems := make([]error, 16)
+	var wg sync.WaitGroup
+	for i := range problems {
+		wg.Go(func() { problems[i] = s.talk(func(c *client) { c.set(key(i), value) }) })
+	}
+	wg.Wait()
+	return errors.Join(append(problems, err)...)
+}
+
+func (t *trial) stalledReaders(s *server, _ *report) error {
+	value, err := t.fillUp(s)
+	if err := errors.Join(err, s.talk(func(c *client) { c.set(key(0), value) })); err != nil {
+		return err
+	}
+	for range 100 {
+		c, err := s.connect()
+		if err != nil {
+			return err
+		}
+		defer c.conn.Close()
+		if c.send("GET", key(0)); c.out.Flush() != nil {
+			return errors.New("a reader was cut off before it had asked")
+		}
+	}
+	time.Sleep(7 * time.Second) // Several get their turn, and are cut off.
+	return nil
+}
+
+// move fills two nodes, and gives one all the slots while clients go on writing.
+func (b *bench) move(r *report, maxBytes int64) error {
+	c, err := b.cluster(b.cores.all, 2, maxBytes)
+	if err != nil {
+		return err
+	}
+	defer c.stop()
+	if err := c.nodes[0].talk(func(c *client) { c.pour(0, 3*maxBytes, 300) }); err != nil {
+		return err
+	}
+	written := make(chan error)
+	go func() { written <- c.nodes[0].talk(func(c *client) { c.pour(1e9, maxBytes/4, 3<<10) }) }()
+	return errors.Join(c.giveAllTo(b, 1), <-written,
+		checkPeak(r, "a full node whose entries leave", maxBytes, c.nodes[0]),
+		checkPeak(r, "a full node that gets them", maxBytes, c.nodes[1]))
+}

@@ -22,8 +22,8 @@ import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 // +kubebuilder:printcolumn:name=Age,type=date,JSONPath=`.metadata.creationTimestamp`
 // +kubebuilder:printcolumn:name=Endpoint,type=string,priority=1,JSONPath=`.status.endpoint`
 // +kubebuilder:printcolumn:name=Message,type=string,priority=1,JSONPath=`.status.conditions[?(@.type=="Ready")].message`
-// +kubebuilder:validation:XValidation:rule=`self.metadata.name.size() <= 52`,message="metadata.name must have at most 52 characters, or Kubernetes cannot label its pods: choose a shorter name"
-// +kubebuilder:validation:XValidation:rule=`self.metadata.name.matches("^[a-z]([-a-z0-9]*[a-z0-9])?$")`,message="metadata.name must be valid as a Service name: start with a letter, and use only lower-case letters, digits and dashes"
+// +kubebuilder:validation:XValidation:rule=`self.metadata.name.size() <= 52`,fieldPath=".metadata",message="name must have at most 52 characters, or Kubernetes cannot label its pods: choose a shorter name"
+// +kubebuilder:validation:XValidation:rule=`self.metadata.name.matches("^[a-z]([-a-z0-9]*[a-z0-9])?$")`,fieldPath=".metadata",message="name must be valid as a Service name: start with a letter, and use only lower-case letters, digits and dashes"
 type Cache struct {
 	metav1.TypeMeta `json:",inline"`
 	// +optional

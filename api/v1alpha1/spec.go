@@ -95,7 +95,7 @@ type CacheSpec struct {
 // Compression says which values are compressed, and how.
 type Compression struct {
 	// Turns compression on or off. When omitted, it is on if there are rules.
-	// With no rules, values of 256 bytes or more are compressed with S2.
+	// When on with no rules, values of 256 bytes or more are compressed with S2.
 	// +optional
 	Enabled *bool `json:"enabled,omitempty"`
 

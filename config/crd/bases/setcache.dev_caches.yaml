@@ -121,7 +121,7 @@ spec:
                   enabled:
                     description: |-
                       Turns compression on or off. When omitted, it is on if there are rules.
-                      With no rules, values of 256 bytes or more are compressed with S2.
+                      When on with no rules, values of 256 bytes or more are compressed with S2.
                     type: boolean
                   rules:
                     description: |-
@@ -1882,11 +1882,13 @@ spec:
             type: object
         type: object
         x-kubernetes-validations:
-        - message: 'metadata.name must have at most 52 characters, or Kubernetes cannot
-            label its pods: choose a shorter name'
+        - fieldPath: .metadata
+          message: 'name must have at most 52 characters, or Kubernetes cannot label
+            its pods: choose a shorter name'
           rule: self.metadata.name.size() <= 52
-        - message: 'metadata.name must be valid as a Service name: start with a letter,
-            and use only lower-case letters, digits and dashes'
+        - fieldPath: .metadata
+          message: 'name must be valid as a Service name: start with a letter, and
+            use only lower-case letters, digits and dashes'
           rule: self.metadata.name.matches("^[a-z]([-a-z0-9]*[a-z0-9])?$")
     served: true
     storage: true

@@ -16,6 +16,7 @@ import (
 
 	"github.com/setcache/setcache/api/admin"
 	"github.com/setcache/setcache/controllers"
+	"github.com/setcache/setcache/controllers/internal/smoketest"
 )
 
 func main() {
@@ -33,6 +34,9 @@ func run() error {
 	flag.StringVar(&options.MetricsAddr, "metrics-addr", ":9090", "`address` of /metrics; empty turns it off")
 	flag.StringVar(&options.HealthAddr, "health-addr", ":8081", "`address` of /healthz and /readyz; empty turns them off")
 	flag.Parse()
+	if flag.NArg() == 2 && flag.Arg(0) == "smoke-test" { // what "helm test" runs
+		return smoketest.Run(signals.SetupSignalHandler(), flag.Arg(1))
+	}
 	if flag.NArg() > 0 {
 		return fmt.Errorf("unexpected argument %q: see --help", flag.Arg(0))
 	}

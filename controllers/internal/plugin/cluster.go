@@ -14,6 +14,7 @@ import (
 	"k8s.io/client-go/rest"
 
 	"github.com/setcache/setcache/api/v1alpha1"
+	"github.com/setcache/setcache/controllers/internal/resources"
 )
 
 // A cluster is the namespace that the flags and the kubeconfig select.
@@ -146,6 +147,12 @@ func podState(pod *corev1.Pod) string {
 		return "NotReady"
 	}
 	return string(pod.Status.Phase)
+}
+
+// password is empty if clients need none.
+func (t *target) password(ctx context.Context) (string, error) {
+	binding, err := t.secret(ctx, resources.BindingName(t.cache))
+	return string(binding["password"]), err
 }
 
 func (t *target) secret(ctx context.Context, name string) (map[string][]byte, error) {

@@ -12,7 +12,6 @@ import (
 	"net/url"
 
 	"github.com/setcache/setcache/api/admin"
-	"github.com/setcache/setcache/controllers/internal/resources"
 )
 
 var errMiss = errors.New("no such key")
@@ -21,7 +20,6 @@ var errMiss = errors.New("no such key")
 type dataAPI struct {
 	client   http.Client
 	password string
-	cache    string // names it for a person
 }
 
 // dataAPI returns a client of the Cache that the first argument names. It works until ctx ends.
@@ -30,17 +28,13 @@ func (o *options) dataAPI(ctx context.Context, args []string) (*dataAPI, error) 
 	if err != nil {
 		return nil, err
 	}
-	binding, err := t.secret(ctx, resources.BindingName(t.cache))
+	password, err := t.password(ctx)
 	if err != nil {
 		return nil, err
 	}
 	dial := func(context.Context, string, string) (net.Conn, error) { return t.dial(ctx, admin.HTTPPort) }
 	transport := &http.Transport{DialContext: dial, DisableCompression: true}
-	return &dataAPI{
-		client:   http.Client{Transport: transport, Timeout: t.config.Timeout},
-		password: string(binding["password"]),
-		cache:    t.cache.Name + " in namespace " + t.namespace,
-	}, nil
+	return &dataAPI{http.Client{Transport: transport, Timeout: t.config.Timeout}, password}, nil
 }
 
 // A message is the body of a request or an answer.

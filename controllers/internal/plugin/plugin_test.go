@@ -15,15 +15,14 @@ import (
 
 func TestMistakesAreCaughtBeforeTheClusterIsAsked(t *testing.T) {
 	for args, want := range map[string]string{
-		"get catalog":                      "usage: kubectl cache get CACHE KEY",
-		"flush":                            "usage: kubectl cache flush CACHE",
-		"status -o wide":                   "must be json or yaml",
-		"set catalog key":                  "either as an argument or with --file",
-		"set catalog key value -f -":       "either as an argument or with --file",
-		"delete catalog":                   "either keys or filters",
-		"delete catalog key --match=a":     "either keys or filters",
-		"delete catalog --match=":          "--match is empty",
-		"delete catalog --larger-than=1mb": "such as 512Mi",
+		"get catalog":                  "usage: kubectl cache get CACHE KEY",
+		"flush":                        "usage: kubectl cache flush CACHE",
+		"status -o wide":               "must be json or yaml",
+		"set catalog key":              "either as an argument or with --file",
+		"set catalog key value -f -":   "either as an argument or with --file",
+		"delete catalog":               "either keys or filters",
+		"delete catalog key --match=a": "either keys or filters",
+		"delete catalog --match=":      "--match is empty",
 	} {
 		command := NewCommand()
 		command.SetOut(io.Discard)

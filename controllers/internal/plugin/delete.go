@@ -1,7 +1,6 @@
 package plugin
 
 import (
-	"bufio"
 	"context"
 	"encoding/json"
 	"errors"
@@ -9,13 +8,9 @@ import (
 	"math"
 	"net/http"
 	"net/url"
-	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-
-	"github.com/setcache/setcache/api/v1alpha1"
 )
 
 // filters are the flags of delete, with their parameters in the HTTP API.
@@ -46,7 +41,7 @@ func (o *options) delete() *cobra.Command {
 			}
 			var n removal
 			if len(filter) > 0 {
-				n, err = api.removeAll(command.Context(), filter)
+				n, err = api.removeMatching(command.Context(), filter)
 			} else {
 				n, err = api.removeKeys(command.Context(), args[1:])
 			}
@@ -73,49 +68,10 @@ func filterOf(flags *pflag.FlagSet) (url.Values, error) {
 			filter.Set(f.parameter, flag.Value.String())
 		}
 	}
-	if text := filter.Get("largerThan"); text != "" {
-		bytes, err := v1alpha1.Size(text).Quantity()
-		if err != nil {
-			return nil, fmt.Errorf("--larger-than %s: %w", text, err)
-		}
-		filter.Set("largerThan", strconv.FormatInt(bytes.Value(), 10))
-	}
 	return filter, nil
 }
 
-func (o *options) flush() *cobra.Command {
-	var yes bool
-	command := &cobra.Command{
-		Use:   "flush CACHE",
-		Short: "Remove every entry, after asking",
-		Args:  arguments(1, 1),
-		RunE: func(command *cobra.Command, args []string) error {
-			api, err := o.dataAPI(command.Context(), args)
-			if err != nil {
-				return err
-			}
-			if !yes && !confirm(command, "Remove every entry of "+api.cache+"?") {
-				return errors.New("nothing was removed; --yes skips the question")
-			}
-			n, err := api.removeAll(command.Context(), url.Values{"all": {"true"}})
-			if err != nil {
-				return err
-			}
-			return o.output.print(command.OutOrStdout(), n)
-		},
-	}
-	command.Flags().BoolVarP(&yes, "yes", "y", false, "Do not ask")
-	return command
-}
-
-func confirm(command *cobra.Command, question string) bool {
-	command.PrintErr(question, " [y/N] ")
-	answer, _ := bufio.NewReader(command.InOrStdin()).ReadString('\n')
-	answer = strings.ToLower(strings.TrimSpace(answer))
-	return answer == "y" || answer == "yes"
-}
-
-// A removal is the result of delete and flush.
+// A removal is the result of delete.
 type removal struct {
 	Removed int64 `json:"removed"`
 }
@@ -127,7 +83,7 @@ func (r removal) text() string {
 	return fmt.Sprintf("Removed %d entries.\n", r.Removed)
 }
 
-func (d *dataAPI) removeAll(ctx context.Context, filter url.Values) (r removal, err error) {
+func (d *dataAPI) removeMatching(ctx context.Context, filter url.Values) (r removal, err error) {
 	answer, err := d.call(ctx, http.MethodDelete, keysPath, filter, message{})
 	if err == nil {
 		err = json.Unmarshal(answer.body, &r)

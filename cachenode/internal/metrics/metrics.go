@@ -74,11 +74,14 @@ type observed struct {
 var origin = time.Now()
 
 func (o *observed) Do(ctx context.Context, b *op.Batch) {
-	// A batch may take several calls, and its first operation is pending only before the first.
-	if len(b.Results) > 0 && b.Results[0].Status == op.Pending {
-		o.operations.Add(float64(len(b.Ops)))
-	}
+	// A batch may take several calls. It counts in the one that runs its first operation.
+	fresh := unstarted(b)
 	start := time.Since(origin)
 	o.Cache.Do(ctx, b)
 	o.latency.Observe((time.Since(origin) - start).Seconds())
+	if fresh && !unstarted(b) {
+		o.operations.Add(float64(len(b.Ops)))
+	}
 }
+
+func unstarted(b *op.Batch) bool { return len(b.Results) > 0 && b.Results[0].Status == op.Pending }

@@ -69,10 +69,18 @@ func readObjects(data []byte) ([]map[string]any, error) {
 			return objects, nil
 		}
 		if err != nil {
-			return nil, fmt.Errorf("document %d: %w", n, err)
+			return nil, fmt.Errorf("document %d: %w%s", n, err, invisibleCause(text))
 		}
 		objects = append(objects, found...)
 	}
+}
+
+// invisibleCause names what may be behind a syntax error, and that an editor does not show.
+func invisibleCause(text []byte) string {
+	if bytes.ContainsAny(text, "\t\u00a0") {
+		return " (the file has tabs or no-break spaces: replace them with plain spaces)"
+	}
+	return ""
 }
 
 func readDocument(decoder *yaml.YAMLOrJSONDecoder) ([]map[string]any, error) {

@@ -40,7 +40,11 @@ func validate(cache *v1alpha1.Cache) field.ErrorList {
 }
 
 func validateMetadata(meta metav1.ObjectMeta) field.ErrorList {
-	return validation.ValidateObjectMeta(&meta, meta.Namespace != "", nameProblems, field.NewPath("metadata"))
+	path := field.NewPath("metadata")
+	if meta.Name == "" {
+		return field.ErrorList{field.Required(path.Child("name"), "give the Cache a name")}
+	}
+	return validation.ValidateObjectMeta(&meta, meta.Namespace != "", nameProblems, path)
 }
 
 func nameProblems(name string, isPrefix bool) []string {

@@ -19,13 +19,18 @@ func Auto() policy.Factory {
 // that of [Cache.Policy] only under [Auto].
 func (c *Cache[K, V]) PolicyInForce() string { return c.policy.Load().Name }
 
-// resolvePolicy notes whether f is Auto, and returns the policy to start with.
+// resolvePolicy notes whether f is Auto, and returns the policy to start. Auto
+// after Auto keeps what it has chosen.
 func (c *core[K, V]) resolvePolicy(f policy.Factory) policy.Factory {
-	c.auto.Store(f.Name == autoName)
-	if f.Name == autoName {
+	auto := f.Name == autoName
+	switch wasAuto := c.auto.Swap(auto); {
+	case !auto:
+		return f
+	case wasAuto:
+		return *c.policy.Load()
+	default:
 		return policy.LRU()
 	}
-	return f
 }
 
 // maxInlineSwitch is the size up to which a switch of policy is quick enough to

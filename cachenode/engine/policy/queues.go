@@ -65,3 +65,7 @@ func (q *queues) move(id ID, to queue) {
 	q.remove(id)
 	q.push(id, to)
 }
+
+// wasRead reports whether an entry has been used since it was written. That is
+// all that a new policy can learn of the popularity of the entries it inherits.
+func wasRead(m Meta) bool { return m.Used > m.Written }

@@ -30,14 +30,25 @@ type s3FIFO struct {
 }
 
 func (p *s3FIFO) Add(id ID) {
-	if p.filled && p.dropped.take(p.set.Hash(id)) {
+	switch {
+	case !p.filled:
+		p.fill(id)
+	case p.dropped.take(p.set.Hash(id)):
 		p.queues.push(id, mainQueue)
-		return
+	default:
+		p.queues.push(id, smallQueue)
 	}
+}
+
+// fill is Add while there is room, or while another policy's entries arrive.
+func (p *s3FIFO) fill(id ID) {
 	p.queues.push(id, smallQueue)
+	if wasRead(p.set.Meta(id)) {
+		p.Use(id)
+	}
 	// Left in the small queue, the first entries would all be evicted before a
 	// loop came back to any of them.
-	if !p.filled && p.queues.size(smallQueue) > p.smallTarget() {
+	if p.queues.size(smallQueue) > p.smallTarget() {
 		oldest := p.queues.oldest(smallQueue)
 		p.requeue(oldest, p.queues.count(oldest))
 	}

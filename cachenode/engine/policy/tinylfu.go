@@ -57,6 +57,8 @@ func (p *tinyLFU) Add(id ID) {
 		if p.refused.take(hash) {
 			p.resizeWindow(+1)
 		}
+	} else if wasRead(p.set.Meta(id)) {
+		p.queues.move(id, protectedQueue)
 	}
 	for p.queues.size(windowQueue) > p.share(p.windowShare) {
 		p.queues.move(p.queues.oldest(windowQueue), probationQueue)

@@ -69,6 +69,7 @@ func New(inspect func() State) *Advisor {
 	for i, f := range append(policy.Builtins(), policy.LRU(), policy.LRU()) {
 		a.shadows = append(a.shadows, &shadow{column: i, keys: &a.keys, factory: f, scale: 1})
 	}
+	a.race.stubborn = a.columns(policy.MRU(), policy.BiggestFirst())
 	a.resized()[0].scale, a.resized()[1].scale = 0.5, 2
 	a.resample(idealRate(a.state))
 	a.adoptPolicy()
@@ -77,6 +78,23 @@ func New(inspect func() State) *Advisor {
 
 func (a *Advisor) candidates() []*shadow { return a.shadows[:len(a.shadows)-2] }
 func (a *Advisor) resized() []*shadow    { return a.shadows[len(a.shadows)-2:] }
+
+func (a *Advisor) columns(of ...policy.Factory) (set columns) {
+	for _, f := range of {
+		set |= 1 << a.candidate(f).column
+	}
+	return set
+}
+
+// candidate returns the shadow of a policy, or nil if that is not built in.
+func (a *Advisor) candidate(f policy.Factory) *shadow {
+	for _, s := range a.candidates() {
+		if s.factory.Name == f.Name {
+			return s
+		}
+	}
+	return nil
+}
 
 // Samples reports whether the advisor wants to hear of a key. A nil advisor
 // never does.
@@ -99,7 +117,7 @@ func (a *Advisor) Read(hash uint64, hit bool, entry policy.Meta) (due bool) {
 	if entry.Expires != 0 {
 		entry.Expires = now + min(entry.Expires-entry.Written, math.MaxInt64-now)
 	}
-	var hits outcome
+	var hits columns
 	for _, s := range a.shadows {
 		found := s.read(k, now)
 		if !found && hit {
@@ -113,7 +131,7 @@ func (a *Advisor) Read(hash uint64, hit bool, entry policy.Meta) (due bool) {
 		}
 	}
 	if a.state.Steered && a.inForce != nil {
-		a.race.record(hits, a.inForce.column)
+		a.race.record(hits, a.inForce.column, a.inForce.len)
 	}
 	return a.count()
 }
@@ -179,5 +197,5 @@ func (a *Advisor) now(deadline int64) int64 {
 // every set, so many sets make it rarer.
 func (a *Advisor) count() bool {
 	a.events++
-	return a.events >= max(reviewEvery, a.state.Limits.Sets) || a.race.decided()
+	return a.events >= max(reviewEvery, a.state.Limits.Sets) || a.race.won
 }

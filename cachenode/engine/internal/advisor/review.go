@@ -20,10 +20,10 @@ func (a *Advisor) Choose() (next policy.Factory, ok bool) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.review(now)
-	if !a.race.decided() {
-		return next, false
+	if winner, ok := a.race.finish(); ok {
+		return a.shadows[winner].factory, true
 	}
-	return a.shadows[a.race.finish()].factory, true
+	return next, false
 }
 
 // Review brings the advisor up to date with the cache, as is needed after a
@@ -60,9 +60,6 @@ func (a *Advisor) review(now State) {
 	if now.Policy.Name != before.Policy.Name {
 		a.adoptPolicy()
 	}
-	if a.inForce != nil {
-		a.race.entries = a.inForce.len
-	}
 }
 
 // adoptPolicy does to the shadows what a switch of policy did to the cache. The
@@ -70,11 +67,8 @@ func (a *Advisor) review(now State) {
 // with the ones that its shadow had picked.
 func (a *Advisor) adoptPolicy() {
 	old, factory := a.inForce, policy.LRU()
-	a.inForce = nil
-	for _, s := range a.candidates() {
-		if s.factory.Name == a.state.Policy.Name {
-			a.inForce, factory = s, s.factory
-		}
+	if a.inForce = a.candidate(a.state.Policy); a.inForce != nil {
+		factory = a.inForce.factory
 	}
 	if old != nil && a.inForce != nil {
 		a.inForce.drain()

@@ -31,7 +31,7 @@ type memory struct {
 	// lastNotes were those of the last step, and are not told twice.
 	lastNotes []plan.Note
 
-	outages   outages
+	outages   plan.Outages
 	witnesses map[int]witness
 	recall    *recall // while the slot map is lost
 }

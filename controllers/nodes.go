@@ -69,7 +69,7 @@ func (p *pass) observeNodes(context.Context) error {
 			p.State.Nodes[i] = plan.Node{Phase: plan.Absent}
 		}
 	}
-	p.lookAgain(p.outages.mark(p.State.Nodes, p.set.Status.UpdateRevision, p.now, p.patience))
+	p.lookAgain(p.outages.Mark(p.State.Nodes, p.set.Status.UpdateRevision, p.now, p.patience))
 
 	for i, node := range p.State.Nodes {
 		if node.Phase == plan.Silent && node.Overdue {

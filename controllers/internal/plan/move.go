@@ -23,12 +23,22 @@ func (p *planner) move() {
 	}
 	targets := p.targets()
 	if len(targets) == 0 {
+		p.foretellCold()
 		return
 	}
 	p.rescue(targets)
 	p.evacuate(targets)
 	if p.Revision != "" && p.calm() && !p.waiting() {
 		p.rebalance(targets)
+	}
+}
+
+// foretellCold warns of terminating nodes that find nobody to take their slots.
+func (p *planner) foretellCold() {
+	for _, i := range p.departing() {
+		if p.Nodes[i].Hurried && !p.step.Pace.NoSpare {
+			p.warn("ColdRestart", "Node %d is terminating, and will restart empty unless a spare pod gets ready first.", i)
+		}
 	}
 }
 

@@ -1,6 +1,6 @@
-// Package plan decides the next step of a Cache's scaling, rollout or repair. It is pure:
-// it does no I/O, reads no clock and remembers nothing, so the operator can stop between
-// any two steps, and a spec may change in the middle of a move.
+// Package plan decides the next step of a Cache's scaling, rollout or repair. It does no
+// I/O and reads no clock. A step follows from the [State] alone, so the operator can stop
+// between any two steps, and a spec may change in the middle of a move.
 //
 // These rules hold for every step:
 //
@@ -76,7 +76,7 @@ func (p *planner) record() {
 		if node.IP != "" {
 			next.Addresses[i] = node.IP
 		}
-		if node.Status != nil {
+		if node.Status != nil && slices.ContainsFunc(next.Ranges, func(r admin.Range) bool { return r.Owner == i && r.Flipped != 0 }) {
 			next.Settle(node.Status)
 		}
 		if node.Fenced {

@@ -23,10 +23,15 @@ func (p *planner) resize() {
 
 // needsSpare reports whether a wanted pod is going to be replaced.
 func (p *planner) needsSpare() bool {
-	return !p.step.Pace.NoSpare && slices.ContainsFunc(firstOrdinals(p.Want), func(i int) bool {
+	var outdated, departing, unplaced bool
+	for i := range p.Want {
 		node := p.Nodes[i]
-		return node.Outdated || node.Terminating && node.Answers() && p.owns(i)
-	})
+		outdated = outdated || node.Outdated
+		departing = departing || node.Terminating && node.Answers() && p.owns(i)
+		unplaced = unplaced || node.Phase <= Unscheduled && !node.Outdated && i >= p.step.Pace.Partition
+	}
+	// A new spare must not take the room that a wanted pod is waiting for.
+	return !p.step.Pace.NoSpare && (departing || outdated && (!unplaced || p.Pace.Replicas > p.Want))
 }
 
 // replace deletes the pods that the StatefulSet controller would leave: it waits while

@@ -68,7 +68,7 @@ func (p *planner) replaceable(i int) bool {
 	default:
 		// It has no entries to lose, but it must not trade a good revision for a bad one.
 		works, fails := p.verdict()
-		return works || !fails && (p.step.Pace.NoSpare || node.Overdue && !p.owns(i))
+		return works || !fails && (p.step.Pace.NoSpare || node.Overdue)
 	}
 }
 

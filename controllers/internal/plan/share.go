@@ -73,11 +73,23 @@ func deal(m *admin.SlotMap, slots, targets []int) []int {
 }
 
 // owned returns the slots of node in order.
-func owned(m *admin.SlotMap, node int) []int { return slices.Collect(m.Owned(node).All()) }
+func owned(m *admin.SlotMap, node int) []int {
+	return slotsWhere(m, func(r admin.Range) bool { return r.Owner == node })
+}
 
 // settled returns those slots of node that can flip without losing entries, in order.
 func settled(m *admin.SlotMap, node int) []int {
-	slots := m.Owned(node)
-	slots.Subtract(unsettled(m))
-	return slices.Collect(slots.All())
+	return slotsWhere(m, func(r admin.Range) bool { return r.Owner == node && r.Flipped == 0 })
+}
+
+func slotsWhere(m *admin.SlotMap, chosen func(admin.Range) bool) []int {
+	var slots []int
+	for _, r := range m.Ranges {
+		if chosen(r) {
+			for slot := r.First; slot <= r.Last; slot++ {
+				slots = append(slots, slot)
+			}
+		}
+	}
+	return slots
 }

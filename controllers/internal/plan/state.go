@@ -113,14 +113,12 @@ func Formers(m *admin.SlotMap) map[int]uint64 {
 }
 
 // Moving counts the slots whose owner has not reported them settled.
-func Moving(m *admin.SlotMap) int { return unsettled(m).Len() }
-
-func unsettled(m *admin.SlotMap) *admin.Slots {
-	var slots admin.Slots
+func Moving(m *admin.SlotMap) int {
+	count := 0
 	for _, r := range m.Ranges {
 		if r.Flipped != 0 && r.Owner != admin.NoOwner {
-			slots.AddRange(r.First, r.Last)
+			count += r.Last - r.First + 1
 		}
 	}
-	return &slots
+	return count
 }

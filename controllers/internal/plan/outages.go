@@ -1,25 +1,21 @@
-package controllers
+package plan
 
-import (
-	"time"
+import "time"
 
-	"github.com/setcache/setcache/controllers/internal/plan"
-)
-
-// outages times how long each ordinal has been in trouble, across the pods that it has had.
+// Outages times how long each ordinal has been in trouble, across the pods that it has had.
 // A restart of the operator starts the clocks again, which errs on the side of waiting.
-type outages struct {
+type Outages struct {
 	// down holds since when an ordinal is out of service, and unplaced since when it has no worker.
 	down, unplaced map[int]time.Time
 	anyServing     bool
 	revision       string
 }
 
-// mark sets Overdue and Denied on nodes. It returns when the next would be set, or the zero time.
-func (o *outages) mark(nodes map[int]plan.Node, revision string, now time.Time, patience time.Duration) (next time.Time) {
+// Mark sets Overdue and Denied on nodes. It returns when the next would be set, or the zero time.
+func (o *Outages) Mark(nodes map[int]Node, revision string, now time.Time, patience time.Duration) (next time.Time) {
 	anyServing := false
 	for _, node := range nodes {
-		anyServing = anyServing || node.Phase == plan.Serving
+		anyServing = anyServing || node.Phase == Serving
 	}
 	if anyServing && !o.anyServing {
 		o.down = nil // When all pods start together, the slow ones get their full time.
@@ -28,7 +24,7 @@ func (o *outages) mark(nodes map[int]plan.Node, revision string, now time.Time, 
 		o.unplaced = nil // The new template may fit where the last did not.
 	}
 	last := *o
-	*o = outages{down: map[int]time.Time{}, unplaced: map[int]time.Time{}, anyServing: anyServing, revision: revision}
+	*o = Outages{down: map[int]time.Time{}, unplaced: map[int]time.Time{}, anyServing: anyServing, revision: revision}
 
 	expired := func(i int, before, after map[int]time.Time) bool {
 		since, ok := before[i]
@@ -43,9 +39,9 @@ func (o *outages) mark(nodes map[int]plan.Node, revision string, now time.Time, 
 		return !deadline.After(now)
 	}
 	for i, node := range nodes {
-		inService := node.Phase == plan.Serving || node.Terminating && node.Answers()
+		inService := node.Phase == Serving || node.Terminating && node.Answers()
 		node.Overdue = !inService && expired(i, last.down, o.down)
-		node.Denied = node.Phase <= plan.Unscheduled && expired(i, last.unplaced, o.unplaced)
+		node.Denied = node.Phase <= Unscheduled && expired(i, last.unplaced, o.unplaced)
 		nodes[i] = node
 	}
 	return next

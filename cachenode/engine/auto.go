@@ -5,8 +5,9 @@ import "github.com/setcache/setcache/cachenode/engine/policy"
 const autoName = "Auto"
 
 // Auto stands for whichever built-in policy suits the traffic. The cache starts
-// with LRU, tries all of them on a sample of the keys, and switches when another
-// has gained clearly more hits. See [Cache.PolicyInForce] and [Cache.Advice].
+// with LRU and moves to TinyLFU when it first fills. From then on it tries all
+// policies on a sample of the keys, and switches when another has gained clearly
+// more hits. See [Cache.PolicyInForce] and [Cache.Advice].
 //
 // The cache knows this factory by its name, which no other policy may have.
 func Auto() policy.Factory {

@@ -27,7 +27,20 @@ func TestAutoBeatsEveryFixedPolicyOnAlternatingTraffic(t *testing.T) {
 	}
 }
 
-func TestAutoLeavesLRUOnALoop(t *testing.T) {
+func TestAutoGoesBackAndForthWithTheTraffic(t *testing.T) {
+	const capacity = 200
+	cache := open(t, engine.Options[int, int]{Sets: 1, CapacityPerSet: capacity, Policy: engine.Auto(), Hash: spread})
+	stack := stackTraffic(capacity)
+	for range 3 {
+		serve(t, cache, 60*capacity, stack)
+		equal(t, "the policy for recent keys", cache.PolicyInForce(), "LRU")
+		if ratio := serve(t, cache, 60*capacity, loopTraffic(2*capacity)); ratio < 0.3 {
+			t.Errorf("the hit ratio on a loop is %.2f, under %s", ratio, cache.PolicyInForce())
+		}
+	}
+}
+
+func TestAutoWinsOnALoopInAnyShapeOfCache(t *testing.T) {
 	for name, test := range map[string]struct {
 		opts engine.Options[int, int]
 		room int
@@ -126,8 +139,8 @@ func ExampleAuto() {
 			_ = cache.Put(i%300, "value")
 		}
 	}
-	fmt.Println("after a loop:", cache.PolicyInForce())
+	fmt.Println("over a quarter hit:", cache.Stats().Hits > 50_000/4)
 	// Output:
 	// at first: LRU
-	// after a loop: MRU
+	// over a quarter hit: true
 }

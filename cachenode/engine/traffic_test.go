@@ -28,6 +28,23 @@ func recentTraffic(newest int) traffic {
 	}
 }
 
+// stackTraffic suits LRU best: a third of its reads are of new keys, and the
+// others of one of the depth keys that were read last.
+func stackTraffic(depth int) traffic {
+	random, stack, fresh := seeded(), make([]int, depth), 1<<29
+	return func(int) int {
+		at := random.IntN(depth)
+		key := stack[at]
+		if key == 0 || random.IntN(3) == 0 {
+			fresh++
+			at, key = depth-1, fresh
+		}
+		copy(stack[1:], stack[:at])
+		stack[0] = key
+		return key
+	}
+}
+
 // serve makes n reads, writes the keys that miss, and returns the hit ratio.
 func serve(tb testing.TB, cache *engine.Cache[int, int], n int, keys traffic) float64 {
 	tb.Helper()

@@ -23,8 +23,8 @@ const (
 )
 
 const (
-	firstWindowShare = 0.01 // of the set
-	protectedShare   = 0.8  // of the main area
+	firstWindowShare = 0.1 // of the set
+	protectedShare   = 0.8 // of the main area
 	// marginShare is the "slightly" by which the window is judged, as a share
 	// of the set.
 	marginShare = 0.1

@@ -58,6 +58,7 @@ type Advisor struct {
 	events   int       // since the last review
 	realHits int       // among those
 	timed    bool      // there has been a deadline, so the clock matters
+	filled   bool      // the shadow of the policy in force has evicted
 	race     race
 	history  history
 	budget   budget
@@ -69,7 +70,11 @@ func New(inspect func() State) *Advisor {
 	for i, f := range append(policy.Builtins(), policy.LRU(), policy.LRU()) {
 		a.shadows = append(a.shadows, &shadow{column: i, keys: &a.keys, factory: f, scale: 1})
 	}
-	a.race.stubborn = a.columns(policy.MRU(), policy.BiggestFirst())
+	a.race = race{
+		stubborn: a.columns(policy.MRU(), policy.BiggestFirst()),
+		learning: a.columns(policy.S3FIFO(), policy.TinyLFU()),
+		caution:  1,
+	}
 	a.resized()[0].scale, a.resized()[1].scale = 0.5, 2
 	a.resample(idealRate(a.state))
 	a.adoptPolicy()
@@ -196,6 +201,10 @@ func (a *Advisor) now(deadline int64) int64 {
 // count counts an event, and reports whether a review is due. A review visits
 // every set, so many sets make it rarer.
 func (a *Advisor) count() bool {
+	if !a.filled && a.inForce != nil && a.inForce.evicted {
+		a.filled = true
+		a.makeOpeningMove()
+	}
 	a.events++
 	return a.events >= max(reviewEvery, a.state.Limits.Sets) || a.race.won
 }

@@ -3,13 +3,14 @@ package advisor
 const (
 	// handicap is the gain in hit ratio below which a switch is not worth making.
 	handicap = 0.005
-	// The lead that wins is minLead hits, plus a share of the entries, since a
-	// switch loses what the old policy had learned about them. The share starts
-	// at boldShare and moves with the success of earlier switches.
-	minLead   = 8
-	boldShare = 1.0 / 64
-	// waryShare is more than a loop can swing a lead by in one pass.
-	waryShare = 2
+	// The lead that wins is minLead hits plus a share of the entries: quickShare,
+	// or learnedShare where a switch would lose what the policy in force has
+	// learned. Caution raises it up to waryShare, which is more than one pass of
+	// a loop can swing a lead by.
+	minLead      = 8
+	quickShare   = 1.0 / 64
+	learnedShare = 1.0 / 4
+	waryShare    = 2
 )
 
 // columns is a set of shadows, with a bit for each.
@@ -27,7 +28,8 @@ type race struct {
 	// stubborn policies never let old entries go. They can lead by the luck of
 	// what their shadows happened to hold, so they always need the longest lead.
 	stubborn columns
-	caution  float64 // multiplies the lead that wins; zero before the first switch
+	learning columns // those that know more than the entries' metadata tells
+	caution  float64 // multiplies the lead that wins; at least 1
 
 	leads  [maxShadows - 2]float64
 	gains  [maxShadows - 2]float64 // since the start, and possibly negative
@@ -39,7 +41,11 @@ type race struct {
 // record counts a read that hit in some shadows.
 func (r *race) record(hits columns, inForce, entries int) {
 	longest := minLead + waryShare*float64(entries)
-	r.goal = min((minLead+boldShare*float64(entries))*max(r.caution, 1), longest)
+	share := quickShare
+	if r.learning.has(inForce) {
+		share = learnedShare
+	}
+	r.goal = min((minLead+share*float64(entries))*r.caution, longest)
 	best := r.goal
 	for i := range r.leads {
 		gain := float64(hits>>i&1) - float64(hits>>inForce&1)
@@ -60,13 +66,19 @@ func (r *race) finish() (winner int, ok bool) {
 	if !r.won {
 		return 0, false
 	}
-	if paid := r.gains[r.winner] < -r.goal; paid || r.caution == 0 {
+	if paid := r.gains[r.winner] <= -r.goal; paid {
 		r.caution = max(r.caution/2, 1)
 	} else {
-		r.caution = min(r.caution*4, waryShare/boldShare)
+		r.caution = min(r.caution*4, waryShare/quickShare)
 	}
 	defer r.restart()
 	return r.winner, true
 }
 
-func (r *race) restart() { *r = race{stubborn: r.stubborn, caution: r.caution} }
+func (r *race) restart() { *r = race{stubborn: r.stubborn, learning: r.learning, caution: r.caution} }
+
+// award ends the race without a contest.
+func (r *race) award(winner int) {
+	r.restart()
+	r.winner, r.won = winner, true
+}

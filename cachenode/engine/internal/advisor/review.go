@@ -81,3 +81,13 @@ func (a *Advisor) adoptPolicy() {
 	a.history.fade(0)
 	a.race.restart()
 }
+
+// makeOpeningMove picks TinyLFU for a steered cache that has just filled, when
+// no policy can have a lead yet. TinyLFU gains by what it kept long before,
+// which a later switch cannot bring back, whereas LRU is as good whenever it
+// starts.
+func (a *Advisor) makeOpeningMove() {
+	if a.state.Steered {
+		a.race.award(a.candidate(policy.TinyLFU()).column)
+	}
+}

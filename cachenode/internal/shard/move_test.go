@@ -184,6 +184,16 @@ func TestANewOwnerWaitsForTheOldOneOrItsFence(t *testing.T) {
 	})
 }
 
+func TestAnOwnerThatMissedAFlipAndItsReversalKeepsItsSlots(t *testing.T) {
+	withMove(t, func(t *testing.T, m *move) {
+		m.push(m.source, allTo(m.flipped, 0))
+		m.push(m.target, m.flipped)
+		wantStatuses(t, do(m.target.Whole(), set(simKey(1), "new")), op.OK)
+		wantValue(t, m.source.Whole(), simKey(1), "new")
+		wantValue(t, m.target.Whole(), simKey(2), simKey(2))
+	})
+}
+
 func TestAScanReturnsEachKeyOnceWhileSlotsAndSetsChange(t *testing.T) {
 	withMove(t, func(t *testing.T, m *move) {
 		seen, slots := map[string]int{}, m.source.SlotMap()

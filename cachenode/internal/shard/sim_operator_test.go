@@ -2,6 +2,7 @@ package shard_test
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -34,12 +35,12 @@ func newOperator(t *testing.T, seed uint64, reckless bool) *operator {
 func (o *operator) stored() *admin.SlotMap { return o.maps[len(o.maps)-1] }
 
 // edit stores the next map and pushes it to some nodes: the operator can be killed between any two.
-func (o *operator) edit(change func(*admin.SlotMap)) {
+func (o *operator) edit(change func(*admin.SlotMap), unreachable ...int) {
 	next := o.stored().Next()
 	change(next)
 	o.maps = append(o.maps, next)
 	for _, node := range o.random.Perm(simNodes) {
-		if p := o.process(node); p != nil && o.random.IntN(4) > 0 {
+		if p := o.process(node); p != nil && o.random.IntN(4) > 0 && !slices.Contains(unreachable, node) {
 			o.push(p, next)
 			time.Sleep(time.Duration(o.random.IntN(3)) * time.Millisecond)
 		}
@@ -54,7 +55,7 @@ func (o *operator) act() {
 		o.edit(func(m *admin.SlotMap) {
 			m.Flip(m.Owned(node), other)
 			m.Fence(node)
-		})
+		}, node)
 	case p == nil:
 		o.restart(node)
 	case action < 7: // often a second or a reversed move

@@ -1,0 +1,115 @@
+package peer_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"strings"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/setcache/setcache/cachenode/internal/peer"
+)
+
+const (
+	echo peer.Method = iota
+	slow
+	refuse
+)
+
+func handle(_ context.Context, r *peer.Request) error {
+	switch r.Method {
+	case refuse:
+		return errors.New("no such thing")
+	case slow:
+		r.Detach()
+		time.Sleep(time.Minute)
+	}
+	r.Reply = append(r.Reply, r.Body...)
+	return nil
+}
+
+// pool returns node 0's links. Each host is the address of a node, and all others swallow packets.
+func pool(t *testing.T, hosts map[string]int) *peer.Pool {
+	servers := map[string]*peer.Server{}
+	for host, node := range hosts {
+		servers[host] = peer.NewServer(node, handle)
+	}
+	return peer.NewPool(t.Context(), 0, peer.Network{
+		Name: func(node int) string { return fmt.Sprint("node-", node) },
+		Dial: func(ctx context.Context, host string) (net.Conn, error) {
+			if servers[host] == nil {
+				<-ctx.Done()
+				return nil, ctx.Err()
+			}
+			near, far := net.Pipe()
+			go func() { _ = servers[host].Serve(t.Context(), far) }()
+			return near, nil
+		},
+	})
+}
+
+func TestCallsShareALinkAndASlowOneHoldsUpNone(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := pool(t, map[string]int{"node-1": 1})
+		var first peer.Call
+		p.Start(&first, 1, slow, []byte("at last"))
+
+		began := time.Now()
+		var calls sync.WaitGroup
+		for i := range 50 {
+			calls.Go(func() {
+				request := bytes.Repeat([]byte{byte(i)}, i*i*100)
+				if reply, err := p.Call(t.Context(), 1, echo, request); err != nil || !bytes.Equal(reply, request) {
+					t.Errorf("call %d got %d bytes, %v", i, len(reply), err)
+				}
+			})
+		}
+		calls.Wait()
+		if waited := time.Since(began); waited > 0 {
+			t.Errorf("the calls waited %v", waited)
+		}
+		if err := first.Wait(); err != nil || string(first.Reply) != "at last" {
+			t.Errorf("the slow call got %q, %v", first.Reply, err)
+		}
+		if _, err := p.Call(t.Context(), 1, refuse, nil); err == nil || !strings.Contains(err.Error(), "no such thing") {
+			t.Errorf("a refusal came back as %v", err)
+		}
+	})
+}
+
+func TestANodeIsFoundByHintOrByName(t *testing.T) {
+	for name, hosts := range map[string]map[string]int{
+		"the name is not known yet":    {"hint": 1},
+		"nobody has the hint":          {"node-1": 1},
+		"another node has the address": {"hint": 2, "node-1": 1},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				p := pool(t, hosts)
+				p.Hint(map[int]string{1: "hint"})
+				if _, err := p.Call(t.Context(), 1, echo, nil); err != nil {
+					t.Error(err)
+				}
+			})
+		})
+	}
+}
+
+func TestOnlyTheFirstCallWaitsForADeadNode(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := pool(t, map[string]int{"hint": 2})
+		p.Hint(map[int]string{1: "hint"})
+		for i := range 100 {
+			began := time.Now()
+			if _, err := p.Call(t.Context(), 1, echo, nil); !errors.Is(err, peer.ErrNotSent) || (time.Since(began) > 0) != (i == 0) {
+				t.Fatalf("call %d ended after %v with %v", i, time.Since(began), err)
+			}
+			time.Sleep(110 * time.Millisecond)
+		}
+	})
+}

@@ -48,33 +48,36 @@ func (s *Store) Apply(o *op.Op, r *op.Result, buf *op.Buffer) {
 	}
 }
 
-// describe records in the result what the key holds.
-func (c *call) describe(v *packed.Value, meta *engine.Meta, found bool) {
-	c.r.Found = found
-	if found {
-		c.r.Meta = metaOf(v, meta)
-	} else {
-		c.r.Meta, c.r.Value, c.r.ContentType = op.Meta{}, nil, nil
+// describe records in the result that the key has an entry, and sets old to its content.
+func (c *call) describe(old *packed.Content, v packed.Value, meta engine.Meta) {
+	v.Read(old)
+	c.r.Found = true
+	setMeta(&c.r.Meta, old, meta)
+}
+
+// missing records in the result that the key has no entry, whatever it had a moment ago.
+func (c *call) missing() {
+	if c.r.Found {
+		c.r.Found, c.r.Meta, c.r.Value, c.r.ContentType = false, op.Meta{}, nil, nil
 	}
 }
 
-func metaOf(v *packed.Value, meta *engine.Meta) op.Meta {
-	return op.Meta{
-		Length:  squeeze.Length(v.Codec, v.Data),
-		Size:    meta.Size,
-		Written: meta.Written,
-		Used:    meta.Used,
-		Expires: int64(deadlineOf(v, meta)),
-		Version: uint64(meta.Written),
-		Codec:   v.Codec,
-	}
+func setMeta(m *op.Meta, content *packed.Content, meta engine.Meta) {
+	m.Length, m.Size, m.Codec = squeeze.Length(content.Codec, content.Data), meta.Size, content.Codec
+	m.Written, m.Version, m.Used = meta.Written, uint64(meta.Written), meta.Used
+	m.Expires = int64(deadlineOf(meta.Expires, content.Far))
 }
 
 // update describes the key's entry and does what decide then says, in one atomic step.
-func (c *call) update(decide func() (packed.Value, engine.Action)) {
-	c.check(c.cache.Update(c.key, func(old packed.Value, meta engine.Meta, found bool) (packed.Value, engine.Action) {
-		c.describe(&old, &meta, found)
-		return decide()
+// next is what a decision to store stores.
+func (c *call) update(next *packed.Content, decide func() engine.Action) {
+	c.check(c.cache.Update(c.key, func(v packed.Value, meta engine.Meta, found bool) (packed.Value, engine.Action) {
+		if found {
+			c.describe(new(packed.Content), v, meta)
+		} else {
+			c.missing()
+		}
+		return packed.ValueOf(next), decide()
 	}))
 }
 
@@ -92,7 +95,7 @@ func (c *call) check(err error) {
 func (c *call) tooLarge() { c.r.Status, c.r.N = op.TooLarge, c.MaxValue() }
 
 // unmet is the decision of an operation whose condition does not hold.
-func (c *call) unmet() (packed.Value, engine.Action) {
+func (c *call) unmet() engine.Action {
 	c.r.Status = op.Unmet
-	return packed.Value{}, engine.Keep()
+	return engine.Keep()
 }

@@ -2,8 +2,10 @@ package store
 
 import (
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/setcache/setcache/api/admin"
 	"github.com/setcache/setcache/cachenode/internal/op"
@@ -43,11 +45,11 @@ func (p *pipeline) fill(keys int) {
 }
 
 func TestRequestsDoNotAllocate(t *testing.T) {
-	s := newStore(t, admin.Settings{Sets: 4, CapacityPerSet: 100, Policy: "LRU", MaxBytes: 4 << 20})
-	newPipeline(s, op.Set).fill(1000)
+	s := newStore(t, admin.Settings{Sets: 4, CapacityPerSet: minPrefetched / 2, Policy: "LRU", MaxBytes: 4 << 20})
+	newPipeline(s, op.Set).fill(4 * minPrefetched)
 	for _, kind := range []op.Kind{op.Get, op.Peek, op.Set, op.Expire, op.Delete} {
 		p := newPipeline(s, kind)
-		if n := testing.AllocsPerRun(50, func() { p.run(func() int { return rand.IntN(1000) }) }); n != 0 {
+		if n := testing.AllocsPerRun(50, func() { p.run(func() int { return rand.IntN(4 * minPrefetched) }) }); n != 0 {
 			t.Errorf("16 operations of kind %d allocate %v times", kind, n)
 		}
 	}
@@ -64,10 +66,14 @@ func BenchmarkPipeline(b *testing.B) {
 	}{{"get-cached", op.Get, 1000}, {"get", op.Get, keys}, {"set", op.Set, keys}, {"set-evicting", op.Set, 1 << 30}} {
 		b.Run(c.name, func(b *testing.B) {
 			p := newPipeline(s, c.kind)
+			var times []time.Duration
 			for b.Loop() {
+				start := time.Now()
 				p.run(func() int { return rand.IntN(c.keys) })
+				times = append(times, time.Since(start))
 			}
-			b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(p.batch.Ops)), "ns/key")
+			slices.Sort(times) // The median is steady on a busy machine.
+			b.ReportMetric(float64(times[len(times)/2])/float64(len(p.batch.Ops)), "median-ns/key")
 		})
 	}
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/setcache/setcache/cachenode/engine"
 	"github.com/setcache/setcache/cachenode/internal/op"
-	"github.com/setcache/setcache/cachenode/internal/store/packed"
 )
 
 // A deadline is a Unix time in milliseconds, or never.
@@ -25,11 +24,12 @@ const (
 
 func nowMillis() int64 { return engine.Now() / milli }
 
-func deadlineOf(v *packed.Value, meta *engine.Meta) deadline {
-	if d := deadline(meta.Expires / milli); d < horizon {
+// deadlineOf is the inverse of nanos and far.
+func deadlineOf(nanos, far int64) deadline {
+	if d := deadline(nanos / milli); d < horizon {
 		return d
 	}
-	return deadline(v.Far)
+	return deadline(far)
 }
 
 // deadlineFor resolves an expiry, for a key whose entry old describes.

@@ -6,7 +6,6 @@ import (
 	"github.com/setcache/setcache/cachenode/engine"
 	"github.com/setcache/setcache/cachenode/internal/op"
 	"github.com/setcache/setcache/cachenode/internal/store/decimal"
-	"github.com/setcache/setcache/cachenode/internal/store/packed"
 )
 
 // edit carries out an operation whose new value depends on the old one. It builds that outside
@@ -39,15 +38,7 @@ func (c *call) loadOld(dst []byte) bool { return !c.r.Found || c.load(dst, 0) }
 // and content type. It stores nothing if that entry has gone.
 func (c *call) commit(data []byte) {
 	existed := c.r.Found
-	v := packed.Value{Data: data, ContentType: c.r.ContentType}
-	defer c.packing.repay(c.compress(&v))
-	c.update(func() (packed.Value, engine.Action) {
-		if c.r.Found != existed {
-			return packed.Value{}, engine.Keep()
-		}
-		return c.store(v, c.deadlineFor(op.Expiry{Mode: op.Keep}, c.r))
-	})
-	c.r.Meta.Length, c.r.Meta.Version = int64(len(data)), uint64(c.r.Meta.Written)
+	c.write(data, c.r.ContentType, op.Expiry{Mode: op.Keep}, func() bool { return c.r.Found == existed })
 }
 
 func (c *call) setRange() {

@@ -10,7 +10,7 @@ import (
 func (c *call) get() {
 	var from int
 	c.cache.View(c.key, func(v packed.Value, meta engine.Meta) {
-		if from = c.take(&v, &meta); c.r.Status == op.Pending {
+		if from = c.take(v, meta); c.r.Status == op.Pending {
 			c.hits.putOff.Add(1)
 		}
 	})
@@ -21,7 +21,7 @@ func (c *call) get() {
 // It reports whether the write should go ahead.
 func (c *call) takeOld() bool {
 	if c.o.Flags.Has(op.ReturnOld) {
-		c.cache.Inspect(c.key, func(v packed.Value, meta engine.Meta) { c.take(&v, &meta) })
+		c.cache.Inspect(c.key, func(v packed.Value, meta engine.Meta) { c.take(v, meta) })
 		c.finishTaking(0)
 	}
 	return c.r.Status == op.OK
@@ -29,8 +29,9 @@ func (c *call) takeOld() bool {
 
 // take puts an entry in the result, and returns the offset of the part that was asked for.
 // If the value is compressed, it only makes room, and leaves the rest to finishTaking.
-func (c *call) take(v *packed.Value, meta *engine.Meta) int {
-	c.describe(v, meta, true)
+func (c *call) take(v packed.Value, meta engine.Meta) int {
+	var content packed.Content
+	c.describe(&content, v, meta)
 	from, to := int64(0), c.r.Meta.Length
 	if c.o.Kind == op.GetRange {
 		from, to = clampRange(c.o.N, c.o.M, to)
@@ -39,10 +40,10 @@ func (c *call) take(v *packed.Value, meta *engine.Meta) int {
 		*c.r = op.Result{Status: op.Pending, N: to - from}
 		return 0
 	}
-	c.r.ContentType = c.buf.Copy(v.ContentType)
+	c.r.ContentType = c.buf.Copy(content.Type)
 	c.r.Value = c.buf.Alloc(int(to - from))
-	if v.Codec == op.None {
-		copy(c.r.Value, v.Data[from:])
+	if content.Codec == op.None {
+		copy(c.r.Value, content.Data[from:])
 	}
 	return int(from)
 }
@@ -75,12 +76,12 @@ func clampRange(first, last, length int64) (from, to int64) {
 // cannot, the result says why: the entry is no longer Found, or it is Corrupt.
 func (c *call) load(dst []byte, from int) bool {
 	if c.r.Meta.Codec == op.None {
-		return c.revisit(func(v packed.Value) { copy(dst, v.Data[from:]) })
+		return c.revisit(func(old packed.Content) { copy(dst, old.Data[from:]) })
 	}
 	reader := squeeze.NewReader(c.r.Meta.Codec, dst, from)
 	defer reader.Close()
 	for !reader.Done() {
-		if !c.revisit(func(v packed.Value) { reader.Fetch(v.Data) }) {
+		if !c.revisit(func(old packed.Content) { reader.Fetch(old.Data) }) {
 			return false
 		}
 		if reader.Decode() != nil {
@@ -94,14 +95,16 @@ func (c *call) load(dst []byte, from int) bool {
 
 // revisit calls fn under the lock with the entry that the result describes. If that has gone,
 // it says so in the result and reports false.
-func (c *call) revisit(fn func(packed.Value)) (same bool) {
+func (c *call) revisit(fn func(packed.Content)) (same bool) {
 	c.cache.Inspect(c.key, func(v packed.Value, meta engine.Meta) {
 		if same = meta.Written == c.r.Meta.Written; same {
-			fn(v)
+			var content packed.Content
+			v.Read(&content)
+			fn(content)
 		}
 	})
 	if !same {
-		c.describe(nil, nil, false)
+		c.missing()
 	}
 	return same
 }
@@ -110,8 +113,11 @@ func (c *call) revisit(fn func(packed.Value)) (same bool) {
 func (c *call) look(action engine.Action) {
 	// A closed store has no entry to describe.
 	_ = c.cache.Update(c.key, func(v packed.Value, meta engine.Meta, found bool) (packed.Value, engine.Action) {
-		c.describe(&v, &meta, found)
-		c.r.ContentType = c.buf.Copy(v.ContentType)
+		if found {
+			var content packed.Content
+			c.describe(&content, v, meta)
+			c.r.ContentType = c.buf.Copy(content.Type)
+		}
 		return packed.Value{}, action
 	})
 }

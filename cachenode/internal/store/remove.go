@@ -20,7 +20,8 @@ func (s *Store) Remove(slots *admin.Slots, filter *op.Filter) int64 {
 	r := &removal{slots: slots, filter: filter}
 	s.removals.begin(r)
 	removed := s.cache.RemoveFunc(func(key packed.Key, v packed.Value, meta engine.Meta) bool {
-		e := entryOf(key, &v, &meta)
+		var e op.Entry
+		setEntry(&e, key, v, meta)
 		return r.selects(&e)
 	})
 	s.removals.end(r)

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/setcache/setcache/cachenode/internal/store/arena"
+	"github.com/setcache/setcache/cachenode/internal/store/packed"
 )
 
 // scratchBytes bounds what a scratchpad lends at once, except that one loan may be larger.
@@ -54,4 +55,18 @@ func (p *scratchpad) repay(l loan) {
 		p.arena.Free(l.large)
 		p.room.Release(int64(min(len(l.bytes), scratchBytes)))
 	}
+}
+
+// drafts hold content on its way into the engine, where the compiler loses track of it.
+var drafts = sync.Pool{New: func() any { return new(packed.Content) }}
+
+func newDraft(data, contentType []byte) *packed.Content {
+	draft := drafts.Get().(*packed.Content)
+	draft.Data, draft.Type = data, contentType
+	return draft
+}
+
+func dropDraft(draft *packed.Content) {
+	*draft = packed.Content{}
+	drafts.Put(draft)
 }

@@ -24,8 +24,12 @@ const (
 
 func (s *Store) position(key packed.Key) uint64 { return s.hash(key) / hashesPerPosition }
 
-func entryOf(key packed.Key, v *packed.Value, meta *engine.Meta) op.Entry {
-	return op.Entry{DB: key.DB(), Key: key.Name(), ContentType: v.ContentType, Stored: v.Data, Meta: metaOf(v, meta)}
+// setEntry sets all of e but its position.
+func setEntry(e *op.Entry, key packed.Key, v packed.Value, meta engine.Meta) {
+	var content packed.Content
+	v.Read(&content)
+	e.DB, e.Key, e.ContentType, e.Stored = key.DB(), key.Name(), content.Type, content.Data
+	setMeta(&e.Meta, &content, meta)
 }
 
 // Walk visits the entries of all databases in the order of their positions, from cursor on.
@@ -42,7 +46,7 @@ func (s *Store) Walk(cursor uint64, visit func(e *op.Entry, slot int) (more bool
 		case !more && position > e.Position:
 			next = position
 		default:
-			e = entryOf(key, &v, &meta)
+			setEntry(&e, key, v, meta)
 			e.Position = position
 			more = visit(&e, slot.Of(e.Key)) && more
 		}
@@ -63,8 +67,8 @@ func (s *Store) Walk(cursor uint64, visit func(e *op.Entry, slot int) (more bool
 func (s *Store) Export(db uint8, name []byte, visit func(*op.Entry)) bool {
 	key := packed.NewKey(db, name)
 	return s.cache.Inspect(key, func(v packed.Value, meta engine.Meta) {
-		e := entryOf(key, &v, &meta)
-		e.Position = s.position(key)
+		e := op.Entry{Position: s.position(key)}
+		setEntry(&e, key, v, meta)
 		visit(&e)
 	})
 }
@@ -78,9 +82,11 @@ func (s *Store) Import(e *op.Entry) bool {
 		return false
 	}
 	d := deadline(e.Meta.Expires)
-	added, _ := s.cache.Restore( // What is too large, or comes too late, is not added.
-		packed.NewKey(e.DB, e.Key),
-		packed.Value{Data: e.Stored, ContentType: e.ContentType, Codec: e.Meta.Codec, Far: d.far()},
+	content := newDraft(e.Stored, e.ContentType)
+	defer dropDraft(content)
+	content.Codec, content.Far = e.Meta.Codec, d.far()
+	// What is too large, or comes too late, is not added.
+	added, _ := s.cache.Restore(packed.NewKey(e.DB, e.Key), packed.ValueOf(content),
 		engine.Meta{Written: e.Meta.Written, Used: min(max(e.Meta.Used, 0), now), Expires: d.nanos()})
 	s.helpCompact(len(e.Key) + len(e.Stored))
 	return added

@@ -18,22 +18,29 @@ func (c *call) set() {
 		}
 		return
 	}
-	v := packed.Value{Data: c.o.Value, ContentType: c.o.Arg}
-	defer c.packing.repay(c.compress(&v))
-	c.update(func() (packed.Value, engine.Action) {
-		if !c.met() {
-			return c.unmet()
-		}
-		return c.store(v, c.deadlineFor(c.o.Expiry, c.r))
-	})
-	c.r.Meta.Version = uint64(c.r.Meta.Written)
+	c.write(c.o.Value, c.o.Arg, c.o.Expiry, c.met)
 }
 
-// store is the decision to write a value. The result's metadata gives way to the new time of writing.
-func (c *call) store(v packed.Value, d deadline) (packed.Value, engine.Action) {
-	c.r.Meta = op.Meta{}
-	v.Far, v.Version = d.far(), &c.r.Meta.Written
-	return v, engine.Store(d.lifetime())
+// write stores a value if wanted, which sees the key's entry in the result, agrees. Then the
+// result has the new length and version, and otherwise it is Unmet.
+func (c *call) write(data, contentType []byte, expiry op.Expiry, wanted func() bool) {
+	next := newDraft(data, contentType)
+	if codec := c.config.Load().rules.Codec(c.o.Key, contentType, len(data)); codec != op.None && len(data) > 0 {
+		defer c.packing.repay(c.compress(next, codec))
+	}
+	c.update(next, func() engine.Action {
+		if !wanted() {
+			return c.unmet()
+		}
+		d := c.deadlineFor(expiry, c.r)
+		next.Far = d.far()
+		return engine.Store(d.lifetime())
+	})
+	if c.r.Status == op.OK {
+		c.r.Meta = op.Meta{}
+		c.r.Meta.Length, c.r.Meta.Written, c.r.Meta.Version = int64(len(data)), next.Written, uint64(next.Written)
+	}
+	dropDraft(next)
 }
 
 // met reports whether the entry that the result describes meets the operation's conditions.
@@ -44,16 +51,12 @@ func (c *call) met() bool {
 		(!flags.Has(op.IfVersion) || found && c.r.Meta.Version == c.o.Version)
 }
 
-// compress gives v its stored form, if a rule asks for one and that is smaller. The loan holds it.
-func (c *call) compress(v *packed.Value) loan {
-	codec := c.config.Load().rules.Codec(c.o.Key, v.ContentType, len(v.Data))
-	if codec == op.None || len(v.Data) == 0 {
-		return loan{}
-	}
+// compress gives content its compressed form, if that is smaller. The loan holds it.
+func (c *call) compress(content *packed.Content, codec op.Codec) loan {
 	// The largest values must shrink more, since both forms have to fit beside a full cache.
-	room := c.packing.borrow(min(len(v.Data)-1, max(2*scratchBytes, int(c.MaxValue()/4))))
-	if stored := squeeze.Pack(room.bytes, codec, v.Data); stored != nil {
-		v.Data, v.Codec = stored, codec
+	room := c.packing.borrow(min(len(content.Data)-1, max(2*scratchBytes, int(c.MaxValue()/4))))
+	if stored := squeeze.Pack(room.bytes, codec, content.Data); stored != nil {
+		content.Data, content.Codec = stored, codec
 	}
 	return room
 }
@@ -65,11 +68,11 @@ func (c *call) delete() {
 }
 
 func (c *call) deleteIfMet() {
-	c.update(func() (packed.Value, engine.Action) {
+	c.update(nil, func() engine.Action {
 		if !c.met() {
 			return c.unmet()
 		}
-		return packed.Value{}, engine.Delete()
+		return engine.Delete()
 	})
 }
 
@@ -78,15 +81,15 @@ func (c *call) expire() {
 		return
 	}
 	var d deadline
-	c.update(func() (packed.Value, engine.Action) {
+	c.update(nil, func() engine.Action {
 		d = c.deadlineFor(c.o.Expiry, c.r)
 		switch {
 		case !c.r.Found || !d.replaces(deadline(c.r.Meta.Expires), c.o.Flags):
 			return c.unmet()
 		case d >= horizon:
-			return packed.Value{}, engine.Keep()
+			return engine.Keep()
 		}
-		return packed.Value{}, engine.Renew(d.lifetime())
+		return engine.Renew(d.lifetime())
 	})
 	if c.r.Status == op.OK && d >= horizon {
 		c.expireFar(d)
@@ -95,27 +98,27 @@ func (c *call) expire() {
 
 // expireFar rewrites the record, which may have no room for the deadline, under its old version.
 func (c *call) expireFar(d deadline) {
-	v, copied := c.copyOut()
+	content, copied := c.copyOut()
 	defer c.editing.repay(copied)
-	c.update(func() (packed.Value, engine.Action) {
+	content.Far = d.far()
+	c.update(content, func() engine.Action {
 		if !c.r.Found {
 			return c.unmet()
 		}
-		v.Far, v.Version = d.far(), &c.r.Meta.Written
-		return v, engine.Store(d.lifetime())
+		return engine.Store(d.lifetime())
 	})
 }
 
 // copyOut returns the entry that the result describes as it is stored, unless it has gone.
 // The loan holds it.
-func (c *call) copyOut() (v packed.Value, copied loan) {
-	copied = c.editing.borrow(int(c.r.Meta.Size))
-	c.revisit(func(stored packed.Value) {
-		v = stored
-		v.Data = copied.bytes[:copy(copied.bytes, stored.Data)]
-		v.ContentType = append(v.Data[len(v.Data):], stored.ContentType...)
+func (c *call) copyOut() (*packed.Content, loan) {
+	content, copied := new(packed.Content), c.editing.borrow(int(c.r.Meta.Size))
+	c.revisit(func(old packed.Content) {
+		*content = old
+		content.Data = copied.bytes[:copy(copied.bytes, old.Data)]
+		content.Type = append(content.Data[len(old.Data):], old.Type...)
 	})
-	return v, copied
+	return content, copied
 }
 
 func (c *call) rename() {
@@ -128,16 +131,17 @@ func (c *call) rename() {
 	if target == c.key {
 		return
 	}
-	v, copied := c.copyOut()
+	content, copied := c.copyOut()
 	defer c.editing.repay(copied)
 
 	// For a moment the entry is under neither key, where a bulk removal would miss it.
 	c.removals.mu.RLock()
 	defer c.removals.mu.RUnlock()
-	c.update(func() (packed.Value, engine.Action) { return packed.Value{}, engine.Delete() })
-	if !c.r.Found || c.removals.claim(&op.Entry{DB: c.o.DB, Key: c.o.Key, ContentType: v.ContentType, Meta: c.r.Meta}) {
+	c.update(nil, engine.Delete)
+	if !c.r.Found || c.removals.claim(&op.Entry{DB: c.o.DB, Key: c.o.Key, ContentType: content.Type, Meta: c.r.Meta}) {
 		*c.r = op.Result{Status: op.Unmet}
 		return
 	}
-	c.check(c.cache.Put(target, v, deadline(c.r.Meta.Expires).lifetime()))
+	content.Written = 0 // The target gets a version of its own.
+	c.check(c.cache.Put(target, packed.ValueOf(content), deadline(c.r.Meta.Expires).lifetime()))
 }

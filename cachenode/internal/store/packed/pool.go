@@ -22,7 +22,7 @@ const Overhead = 32
 
 // Size returns the memory that an entry takes. It must be the engine's size function.
 func Size(key Key, value Value) (int64, error) {
-	return int64(arena.Footprint(recordLen(key, &value))) + Overhead, nil
+	return int64(arena.Footprint(recordLen(key, value))) + Overhead, nil
 }
 
 // A Pool is what the sets of one cache share. It is safe for concurrent use.

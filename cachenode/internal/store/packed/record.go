@@ -9,18 +9,6 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/op"
 )
 
-// A Value is what is stored under a key. One that comes from a [Storage] borrows its memory.
-type Value struct {
-	Data        []byte // in the format Codec
-	ContentType []byte // at most op.MaxContentType bytes
-	// Far is a deadline that the engine's nanoseconds cannot express, or zero.
-	Far int64
-	// Version, if a writer sets it, points to the time of writing that the record gets. If that
-	// is zero, the engine's time is filled in. Otherwise the entry is rewritten under its old one.
-	Version *int64
-	Codec   op.Codec
-}
-
 // A record is an entry in a block of the arena. It starts with a label, which never changes:
 //
 //	uvarint   length of the name << 4 | database
@@ -52,13 +40,15 @@ const (
 	farLen   = 8
 )
 
-func recordLen(k Key, v *Value) int {
-	n := taggedLen(len(k.name)) + len(k.name) + timesLen + taggedLen(len(v.Data)) + len(v.Data)
-	if v.Far != 0 {
+func recordLen(k Key, v Value) int { return taggedLen(len(k.name)) + len(k.name) + v.bodyLen() }
+
+func (c *Content) bodyLen() int {
+	n := timesLen + taggedLen(len(c.Data)) + len(c.Data)
+	if c.Far != 0 {
 		n += farLen
 	}
-	if len(v.ContentType) > 0 {
-		n += 1 + len(v.ContentType)
+	if len(c.Type) > 0 {
+		n += 1 + len(c.Type)
 	}
 	return n
 }
@@ -70,8 +60,13 @@ func appendTagged(dst []byte, length int, tag uint8) []byte {
 }
 
 func cutTagged(src []byte) (length int, tag uint8, rest []byte) {
-	word, n := binary.Uvarint(src)
-	return int(word >> tagBits), uint8(word & tagMask), src[n:]
+	// Unlike binary.Uvarint this trusts its input, and so is small enough to inline.
+	word, i := 0, 0
+	for ; src[i] >= 0x80; i++ {
+		word |= int(src[i]&0x7f) << (7 * i & 63)
+	}
+	word |= int(src[i]) << (7 * i & 63)
+	return word >> tagBits, uint8(word & tagMask), src[i+1:]
 }
 
 func (r record) setLabel(k Key) {
@@ -93,42 +88,47 @@ func (r record) body() body {
 	return b
 }
 
-func (b body) set(v *Value, written, used int64) {
-	if v.Version != nil {
-		written = cmp.Or(*v.Version, written)
-		*v.Version = written
+func (b body) set(v Value, written, used int64) {
+	if c := v.draft; c == nil {
+		copy(b, v.body)
+	} else {
+		written = cmp.Or(c.Written, written)
+		c.Written = written
+		b.setContent(c)
 	}
 	binary.LittleEndian.PutUint64(b, uint64(written))
 	b.setUsed(used)
-	tag := uint8(v.Codec)
-	if v.Far != 0 {
-		tag |= hasFar
-	}
-	if len(v.ContentType) > 0 {
-		tag |= hasType
-	}
-	head := appendTagged(b[:timesLen], len(v.Data), tag)
-	if tag&hasFar != 0 {
-		head = binary.LittleEndian.AppendUint64(head, uint64(v.Far))
-	}
-	if tag&hasType != 0 {
-		head = append(append(head, uint8(len(v.ContentType))), v.ContentType...)
-	}
-	copy(b[len(head):], v.Data)
 }
 
-func (b body) value() (v Value) {
-	length, tag, rest := cutTagged(b[timesLen:])
-	v.Codec = op.Codec(tag & codecMask)
+func (b body) setContent(c *Content) {
+	tag := uint8(c.Codec)
+	if c.Far != 0 {
+		tag |= hasFar
+	}
+	if len(c.Type) > 0 {
+		tag |= hasType
+	}
+	head := appendTagged(b[:timesLen], len(c.Data), tag)
 	if tag&hasFar != 0 {
-		v.Far, rest = int64(binary.LittleEndian.Uint64(rest)), rest[farLen:]
+		head = binary.LittleEndian.AppendUint64(head, uint64(c.Far))
+	}
+	if tag&hasType != 0 {
+		head = append(append(head, uint8(len(c.Type))), c.Type...)
+	}
+	copy(b[len(head):], c.Data)
+}
+
+func (b body) read(c *Content) {
+	length, tag, rest := cutTagged(b[timesLen:])
+	c.Codec, c.Written, c.Far, c.Type = op.Codec(tag&codecMask), b.written(), 0, nil
+	if tag&hasFar != 0 {
+		c.Far, rest = int64(binary.LittleEndian.Uint64(rest)), rest[farLen:]
 	}
 	if tag&hasType != 0 {
 		end := 1 + int(rest[0])
-		v.ContentType, rest = rest[1:end:end], rest[end:]
+		c.Type, rest = rest[1:end:end], rest[end:]
 	}
-	v.Data = rest[:length:length]
-	return v
+	c.Data = rest[:length:length]
 }
 
 func (b body) written() int64 { return int64(binary.LittleEndian.Uint64(b)) }

@@ -13,13 +13,32 @@ type Storage struct {
 	hash  func(Key) uint64
 	index index
 	table table
+
+	// The engine asks about one entry several times in a row, so the last one is kept at hand.
+	opened policy.ID
+	record record
+	bodyAt uint32
 }
 
-func (s *Storage) record(id policy.ID) record { return s.pool.arena.Block(s.table.at(id).ref()) }
+// open makes an entry the one at hand.
+func (s *Storage) open(id policy.ID) {
+	if id != s.opened {
+		s.hold(id, s.pool.arena.Block(s.table.at(id).ref()))
+	}
+}
+
+func (s *Storage) hold(id policy.ID, r record) {
+	s.opened, s.record, s.bodyAt = id, r, uint32(len(r)-len(r.body()))
+}
+
+func (s *Storage) body(id policy.ID) body {
+	s.open(id)
+	return body(s.record[s.bodyAt:])
+}
 
 // Find implements [engine.Storage].
 func (s *Storage) Find(hash uint64, key Key) policy.ID {
-	return s.index.find(hash, func(id policy.ID) bool { return s.record(id).key() == key })
+	return s.index.find(hash, func(id policy.ID) bool { return s.Key(id) == key })
 }
 
 // Add implements [engine.Storage].
@@ -31,8 +50,9 @@ func (s *Storage) Add(hash uint64, key Key, value Value, meta engine.Meta) polic
 	if grew {
 		s.pool.numbers.Add(1)
 	}
-	ref, r := s.pool.alloc(key, recordLen(key, &value))
-	r.body().set(&value, meta.Written, meta.Used)
+	ref, r := s.pool.alloc(key, recordLen(key, value))
+	s.hold(id, r)
+	s.body(id).set(value, meta.Written, meta.Used)
 	s.table.at(id).set(ref, toMillis(meta.Expires))
 	s.index.add(hash, id)
 	s.pool.census.add(key, tallyOf(meta.Expires))
@@ -56,30 +76,30 @@ func (s *Storage) rehash(dst []hashed, ids []policy.ID) []hashed {
 
 // Replace implements [engine.Storage].
 func (s *Storage) Replace(id policy.ID, value Value, meta engine.Meta) {
-	r := s.record(id)
-	if n := recordLen(r.key(), &value); arena.Footprint(n) != len(r) {
-		r = s.move(id, n, 0)
+	s.open(id)
+	if n := int(s.bodyAt) + value.bodyLen(); arena.Footprint(n) != len(s.record) {
+		s.move(n, 0)
 	}
-	r.body().set(&value, meta.Written, meta.Used)
+	s.body(id).set(value, meta.Written, meta.Used)
 	s.SetExpires(id, meta.Expires)
 }
 
-// move gives an entry a new record of n bytes, with the label and kept bytes of the body.
-func (s *Storage) move(id policy.ID, n, kept int) record {
-	c := s.table.at(id)
-	key, body := s.record(id).split()
+// move gives the entry at hand a new record of n bytes, with the label and kept bytes of the body.
+func (s *Storage) move(n, kept int) {
+	c := s.table.at(s.opened)
+	key, body := s.record.split()
 	ref, r := s.pool.alloc(key, n)
 	copy(r.body(), body[:kept])
 	s.pool.arena.Free(c.ref())
 	c.set(ref, c.millis())
-	return r
+	s.record = r
 }
 
 // Relocate moves the record of key, if there is one, out of a slab that is draining.
 func (s *Storage) Relocate(hash uint64, key Key) {
 	if id := s.Find(hash, key); id != policy.None {
-		r := s.record(id)
-		s.move(id, len(r), len(r.body()))
+		kept := len(s.body(id))
+		s.move(len(s.record), kept)
 	}
 }
 
@@ -94,12 +114,13 @@ func (s *Storage) free(id policy.ID) {
 	c := s.table.at(id)
 	s.pool.census.add(s.Key(id), -tallyOf(c.millis()))
 	s.pool.arena.Free(c.ref())
+	s.opened = policy.None
 }
 
 // Clear implements [engine.Storage].
 func (s *Storage) Clear() {
 	for id := s.table.last; id > 0 && s.index.count > 0; id-- {
-		if s.table.has(id) {
+		if s.Has(id) {
 			s.free(id)
 		}
 	}
@@ -108,37 +129,38 @@ func (s *Storage) Clear() {
 }
 
 // Has implements [engine.Storage].
-func (s *Storage) Has(id policy.ID) bool { return s.table.has(id) }
+func (s *Storage) Has(id policy.ID) bool { return s.table.find(id) != nil }
 
 // Key implements [engine.Storage].
-func (s *Storage) Key(id policy.ID) Key { return s.record(id).key() }
+func (s *Storage) Key(id policy.ID) Key {
+	s.open(id)
+	return s.record.key()
+}
 
 // Value implements [engine.Storage].
-func (s *Storage) Value(id policy.ID) Value { return s.record(id).body().value() }
+func (s *Storage) Value(id policy.ID) Value { return Value{body: asString(s.body(id))} }
 
 // Meta implements [engine.Storage]. The size is always what [Size] returns.
 func (s *Storage) Meta(id policy.ID) engine.Meta {
-	c := s.table.at(id)
-	r := record(s.pool.arena.Block(c.ref()))
-	b := r.body()
+	b := s.body(id)
 	return engine.Meta{
-		Size:    int64(len(r)) + Overhead,
+		Size:    int64(len(s.record)) + Overhead,
 		Written: b.written(),
 		Used:    b.used(),
-		Expires: c.millis() * nanosPerMilli,
+		Expires: s.table.at(id).millis() * nanosPerMilli,
 	}
 }
 
 // Expires implements [engine.Storage].
 func (s *Storage) Expires(id policy.ID) int64 {
-	if !s.table.has(id) {
-		return 0
+	if c := s.table.find(id); c != nil {
+		return c.millis() * nanosPerMilli
 	}
-	return s.table.at(id).millis() * nanosPerMilli
+	return 0
 }
 
 // SetUsed implements [engine.Storage].
-func (s *Storage) SetUsed(id policy.ID, used int64) { s.record(id).body().setUsed(used) }
+func (s *Storage) SetUsed(id policy.ID, used int64) { s.body(id).setUsed(used) }
 
 // SetExpires implements [engine.Storage].
 func (s *Storage) SetExpires(id policy.ID, expires int64) {

@@ -18,18 +18,27 @@ import (
 func testKey(n int) Key { return NewKey(uint8(n%3), strconv.AppendInt([]byte("key"), int64(n/3), 10)) }
 
 func testValue(n int) Value {
-	v := Value{Data: fmt.Appendf(nil, "%*d", n*n%700, n), Codec: op.Codec(n % 4)}
+	v := Content{Data: fmt.Appendf(nil, "%*d", n*n%700, n), Codec: op.Codec(n % 4)}
 	if n%3 == 0 {
-		v.ContentType = []byte("text/plain")
+		v.Type = []byte("text/plain")
 	}
 	if n%5 == 0 {
 		v.Far = int64(n) << 44
 	}
-	return v
+	return ValueOf(&v)
 }
 
-func equal(a, b Value) bool {
-	return bytes.Equal(a.Data, b.Data) && bytes.Equal(a.ContentType, b.ContentType) && a.Codec == b.Codec && a.Far == b.Far
+func contentOf(v Value) (c Content) {
+	if v.draft != nil {
+		return *v.draft
+	}
+	v.Read(&c)
+	return c
+}
+
+func equal(v, w Value) bool {
+	a, b := contentOf(v), contentOf(w)
+	return bytes.Equal(a.Data, b.Data) && bytes.Equal(a.Type, b.Type) && a.Codec == b.Codec && a.Far == b.Far
 }
 
 func newTestStorage(hash func(Key) uint64) *Storage {
@@ -108,14 +117,14 @@ func FuzzRecord(f *testing.F) {
 	f.Fuzz(func(t *testing.T, db uint8, name, data, contentType []byte, far int64, repeat uint16) {
 		defer s.Clear()
 		contentType = contentType[:min(len(contentType), op.MaxContentType)]
-		want := Value{Data: data, ContentType: contentType, Far: far, Codec: op.Codec(db >> 6)}
+		want := ValueOf(&Content{Data: data, Type: contentType, Far: far, Codec: op.Codec(db >> 6)})
 		key, other := NewKey(db%op.Databases, name), NewKey((db+1)%op.Databases, name)
 
 		lent := bytes.Clone(name)
 		id := s.Add(s.hash(key), NewKey(key.DB(), lent), want, engine.Meta{})
 		neighbour := s.Add(s.hash(other), other, want, engine.Meta{})
 		clear(lent)
-		grown := Value{Data: append(make([]byte, repeat), data...)}
+		grown := ValueOf(&Content{Data: append(make([]byte, repeat), data...)})
 		for _, v := range []Value{want, grown, want} {
 			s.Replace(id, v, engine.Meta{})
 			s.Relocate(s.hash(key), key)

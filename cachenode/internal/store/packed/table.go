@@ -52,8 +52,14 @@ func (t *table) at(id policy.ID) *cell {
 	return &t.pages[(id-1)/cellsPerPage][(id-1)%cellsPerPage]
 }
 
-func (t *table) has(id policy.ID) bool {
-	return id != policy.None && id <= t.last && t.at(id).ref() != 0
+// find returns the cell of any number at all, or nil if that is unused.
+func (t *table) find(id policy.ID) *cell {
+	if id != policy.None && id <= t.last {
+		if c := t.at(id); c.ref() != 0 {
+			return c
+		}
+	}
+	return nil
 }
 
 // take returns an unused number, and whether the table grew for it.

@@ -1,0 +1,100 @@
+# Digest: 9d0634d1e1838a0b
+metadata:
+  annotations:
+    setcache.dev/seed-digest: "4355"
+  labels:
+    app.kubernetes.io/instance: catalog
+    app.kubernetes.io/managed-by: setcache-operator
+    app.kubernetes.io/name: setcache
+    setcache.dev/cache: catalog
+spec:
+  containers:
+  - args:
+    - --cache=catalog
+    - --credentials=/etc/setcache/credentials.json
+    - --grace=62s
+    command:
+    - /cachenode
+    env:
+    - name: POD_NAME
+      valueFrom:
+        fieldRef:
+          fieldPath: metadata.name
+    - name: POD_NAMESPACE
+      valueFrom:
+        fieldRef:
+          fieldPath: metadata.namespace
+    - name: POD_IP
+      valueFrom:
+        fieldRef:
+          fieldPath: status.podIP
+    - name: MEMORY_LIMIT
+      valueFrom:
+        resourceFieldRef:
+          divisor: "0"
+          resource: limits.memory
+    image: example.com/setcache:v1
+    livenessProbe:
+      failureThreshold: 6
+      httpGet:
+        path: /healthz
+        port: metrics
+      periodSeconds: 10
+      terminationGracePeriodSeconds: 5
+      timeoutSeconds: 5
+    name: cachenode
+    ports:
+    - containerPort: 6379
+      name: redis
+      protocol: TCP
+    - containerPort: 6380
+      name: cluster
+      protocol: TCP
+    - containerPort: 8080
+      name: http
+      protocol: TCP
+    - containerPort: 9090
+      name: metrics
+      protocol: TCP
+    - containerPort: 9443
+      name: admin
+      protocol: TCP
+    readinessProbe:
+      failureThreshold: 5
+      httpGet:
+        path: /readyz
+        port: metrics
+      initialDelaySeconds: 2
+      periodSeconds: 1
+      timeoutSeconds: 3
+    resources:
+      limits:
+        memory: 250Mi
+      requests:
+        cpu: 50m
+        memory: 250Mi
+    securityContext:
+      allowPrivilegeEscalation: false
+      capabilities:
+        drop:
+        - ALL
+      readOnlyRootFilesystem: true
+    terminationMessagePolicy: FallbackToLogsOnError
+    volumeMounts:
+    - mountPath: /etc/setcache
+      name: credentials
+      readOnly: true
+  enableServiceLinks: false
+  securityContext:
+    runAsNonRoot: true
+    seccompProfile:
+      type: RuntimeDefault
+  serviceAccountName: catalog-nodes
+  terminationGracePeriodSeconds: 62
+  volumes:
+  - name: credentials
+    secret:
+      items:
+      - key: credentials.json
+        path: credentials.json
+      secretName: catalog-nodes

@@ -37,6 +37,11 @@ type Budget struct {
 	holders   map[*Lease]struct{}
 	overdrawn *Lease
 	waiters   list.List // of *waiter, oldest first
+	// Waiters are served from both ends in turn: from the front so that none starves, and from the
+	// back so that a newcomer need not wait for a whole crowd of stalled clients to be found out.
+	newestNext bool
+	// garbage is how much was given back in large pieces since the last collection.
+	garbage int
 	// sweeper is set while a look for stalled holders is due.
 	sweeper *time.Timer
 }
@@ -126,17 +131,27 @@ func (b *Budget) add(l *Lease, n int) {
 
 // settle serves the waiters that can be served, and keeps the sweeper going while memory is short.
 func (b *Budget) settle() {
-	for e := b.waiters.Front(); e != nil; {
-		w, next := e.Value.(*waiter), e.Next()
-		if b.take(w.lease, w.bytes) {
-			b.waiters.Remove(e)
-			close(w.granted)
-		}
-		e = next
+	for b.serveWaiter() {
+		b.newestNext = !b.newestNext
 	}
 	if b.short() && b.sweeper == nil {
-		b.sweeper = time.AfterFunc(patience/8, b.sweep)
+		b.sweeper = time.AfterFunc(patience/16, b.sweep)
 	}
+}
+
+func (b *Budget) serveWaiter() bool {
+	first, next := b.waiters.Front(), (*list.Element).Next
+	if b.newestNext {
+		first, next = b.waiters.Back(), (*list.Element).Prev
+	}
+	for e := first; e != nil; e = next(e) {
+		if w := e.Value.(*waiter); b.take(w.lease, w.bytes) {
+			b.waiters.Remove(e)
+			close(w.granted)
+			return true
+		}
+	}
+	return false
 }
 
 func (b *Budget) short() bool { return b.waiters.Len() > 0 || b.used > b.allowance }
@@ -145,9 +160,13 @@ func (b *Budget) short() bool { return b.waiters.Len() > 0 || b.used > b.allowan
 func (b *Budget) sweep() {
 	var stalled []*Lease
 	b.mu.Lock()
+	tolerated := patience
+	if b.used > 2*b.allowance { // charges alone get it there, and only cutting clients off gets it back
+		tolerated = patience / 16
+	}
 	if now := time.Now(); b.short() {
 		for l := range b.holders {
-			if l.stalled(now) {
+			if l.lag(now) >= tolerated {
 				stalled = append(stalled, l)
 			}
 		}

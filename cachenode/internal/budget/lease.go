@@ -3,9 +3,13 @@ package budget
 import (
 	"context"
 	"math"
+	"runtime/debug"
 	"sync/atomic"
 	"time"
 )
+
+// largePiece is the size from which a buffer is not reused, but left to the garbage collector.
+const largePiece = 2 << 20
 
 // A Lease is the memory that one client holds. It is safe for concurrent use.
 type Lease struct {
@@ -30,6 +34,14 @@ func (b *Budget) Lease(abort func()) *Lease { return &Lease{budget: b, abort: ab
 
 // Grow waits until the lease may hold n more bytes. It fails only when ctx ends first.
 func (l *Lease) Grow(ctx context.Context, n int) error {
+	err := l.obtain(ctx, n)
+	if err == nil && n >= largePiece {
+		l.budget.collect()
+	}
+	return err
+}
+
+func (l *Lease) obtain(ctx context.Context, n int) error {
 	b := l.budget
 	b.mu.Lock()
 	if b.take(l, n) {
@@ -84,9 +96,26 @@ func (l *Lease) Shrink(n int) {
 	b := l.budget
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.add(l, -min(n, l.held))
+	if n = min(n, l.held); n >= largePiece {
+		b.garbage += n
+	}
+	b.add(l, -n)
 	b.settle()
 }
 
 // Release gives back all that the lease holds. It may be used again.
 func (l *Lease) Release() { l.Shrink(math.MaxInt) }
+
+// collect makes large buffers that were given back leave the process before the next is
+// allocated. Left to itself, the collector would begin only once both are resident.
+func (b *Budget) collect() {
+	b.mu.Lock()
+	due := b.garbage > b.allowance
+	if due {
+		b.garbage = 0
+	}
+	b.mu.Unlock()
+	if due {
+		debug.FreeOSMemory()
+	}
+}

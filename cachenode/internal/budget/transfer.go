@@ -104,6 +104,10 @@ func (l *Lease) Moved(n int) {
 	l.waits--
 }
 
-func (l *Lease) stalled(now time.Time) bool {
-	return l.waits > 0 && l.behind+now.Sub(l.since) >= patience
+// lag returns how far the client is behind minRate, or 0 if nobody is waiting for it.
+func (l *Lease) lag(now time.Time) time.Duration {
+	if l.waits == 0 {
+		return 0
+	}
+	return l.behind + now.Sub(l.since)
 }

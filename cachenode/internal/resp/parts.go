@@ -29,7 +29,9 @@ func (c *conn) executeInParts(cmd *command, args [][]byte) {
 func (c *conn) planNextPart() reply {
 	part := c.rest.args[:min(maxGroup, len(c.rest.args))]
 	c.rest.args = c.rest.args[len(part):]
+	ops, results := c.batch.Ops[:0], c.batch.Results[:0]
 	c.clearBatch()
+	c.batch.Ops, c.batch.Results = ops, results
 	c.expect(len(part))
 	c.plan(c.rest.cmd, part)
 	return c.calls[0].reply

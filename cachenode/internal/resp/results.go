@@ -27,12 +27,10 @@ func (c *conn) next() *op.Result {
 	return r
 }
 
-// start runs a new batch, with as much room for results as the last one needed if that is to be had.
+// start runs a new batch, and expects results like those of the last: asking twice may cost a round trip.
 func (c *conn) start() {
-	c.started, c.batch.Room = true, budget.Free
-	if hope := 2 * c.lastResults; c.lastResults > budget.Free && hope <= 8*replyRoom && c.socket.Lease.TryGrow(hope) {
-		c.batch.Room, c.room = hope, hope
-	}
+	c.started = true
+	c.makeRoom(0, min(c.lastResults+c.lastResults/2, 4*replyRoom))
 	c.do()
 }
 
@@ -56,11 +54,20 @@ func (c *conn) resume() {
 		c.batch.Buffer.Reset()
 	}
 	c.releaseRoom(waiting)
-	c.batch.Room = max(int(results[c.taken].N), replyRoom-waiting, budget.Free)
-	if c.grow(c.batch.Room) {
-		c.room += c.batch.Room
-	}
+	c.makeRoom(int(results[c.taken].N), replyRoom-waiting)
 	c.do()
+}
+
+// makeRoom gets the batch room for the bytes that it needs, or that it wants if they are to be had at once.
+func (c *conn) makeRoom(need, want int) {
+	switch {
+	case want > max(need, budget.Free) && c.socket.Lease.TryGrow(want):
+		c.batch.Room, c.room = want, c.room+want
+	case need > budget.Free && c.grow(need):
+		c.batch.Room, c.room = need, c.room+need
+	default:
+		c.batch.Room = max(need, budget.Free)
+	}
 }
 
 func holdsBytes(r op.Result) bool { return len(r.Value)+len(r.ContentType) > 0 }

@@ -54,7 +54,7 @@ func (s *Socket) makeRoom(ctx context.Context, need int) error {
 	case size < budget.Free && in.end == size, size > budget.Free && in.start > 0 && buffered < budget.Free:
 		size = budget.Free
 	case buffered == size:
-		size = roundUp(budget.NextSize(size, max(need+slack, size+size/2)))
+		size = nextSize(size, need+slack, s.maxRequest()+slack)
 		if err := s.Lease.Grow(ctx, size); err != nil {
 			return err
 		}
@@ -71,6 +71,19 @@ func (s *Socket) makeRoom(ctx context.Context, need int) error {
 	}
 	putBuffer(old)
 	return nil
+}
+
+// nextSize returns the size to give a full buffer. If the request's end is not in sight, that is
+// double, or straight the most it can need: doubling all the way would copy the largest buffers.
+func nextSize(full, need, most int) int {
+	switch {
+	case need > 2*full:
+		return roundUp(budget.NextSize(full, need))
+	case 8*full < most || full >= most:
+		return roundUp(2 * full)
+	default:
+		return most
+	}
 }
 
 // Buffers of up to maxPooled bytes have a power of two as their size, and are reused.

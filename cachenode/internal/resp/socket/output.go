@@ -52,7 +52,7 @@ func (s *Socket) inspect() {
 		return
 	}
 	ctx, cancel := context.WithCancel(context.Background())
-	r, limit := &relief{cancel, make(chan struct{})}, s.aheadLimit()
+	r, limit := &relief{cancel, make(chan struct{})}, s.maxRequest()
 	s.relief = r
 	s.mu.Unlock()
 

@@ -19,8 +19,9 @@ type Socket struct {
 	// Lease pays for the input. The owner may add what else the client makes it hold.
 	Lease *budget.Lease
 
-	conn net.Conn
-	in   input
+	conn       net.Conn
+	maxRequest func() int
+	in         input
 	// ahead is input that has not reached in yet. While a relief runs, it belongs to that.
 	ahead backlog
 
@@ -29,17 +30,16 @@ type Socket struct {
 	readDeadline time.Time
 	writing      bool
 	// watch, if watched is set, will soon look whether a write is stuck.
-	watch      *time.Timer
-	watched    bool
-	lastWrite  time.Time
-	aheadLimit func() int
-	relief     *relief
+	watch     *time.Timer
+	watched   bool
+	lastWrite time.Time
+	relief    *relief
 }
 
-// New wraps conn. While a write is stuck, the socket reads up to aheadLimit bytes in advance.
-// It calls that function only while the owner is in [Socket.Write].
-func New(conn net.Conn, memory *budget.Budget, aheadLimit func() int) *Socket {
-	s := &Socket{conn: conn, aheadLimit: aheadLimit, lastWrite: time.Now(), watched: true}
+// New wraps conn. maxRequest returns the size of the longest request, which is also how much is
+// read in advance while a write is stuck. It is called only while the owner is in Fill or Write.
+func New(conn net.Conn, memory *budget.Budget, maxRequest func() int) *Socket {
+	s := &Socket{conn: conn, maxRequest: maxRequest, lastWrite: time.Now(), watched: true}
 	s.Lease = memory.Lease(s.Abort)
 	s.in.buf = make([]byte, firstSize)
 	s.watch = time.AfterFunc(watchDelay, s.inspect)

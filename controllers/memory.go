@@ -52,7 +52,7 @@ func (r *reconciler) remember(cache *v1alpha1.Cache) *memory {
 		uid:        cache.UID,
 		stop:       stop,
 		store:      owned.NewStore(r.client, r.uncached, cache),
-		fleet:      fleet.New(ctx, wake),
+		fleet:      fleet.New(ctx, r.callTimeout, wake),
 		ownSecrets: newSecretWatch(ctx, r.secrets.Secrets(key.Namespace), wake),
 	}
 	return r.memories[key]

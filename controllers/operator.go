@@ -25,9 +25,6 @@ import (
 // operatorName is the operator's field manager, Lease and source of Events.
 const operatorName = "setcache-operator"
 
-// defaultPatience is how long a node may be out of service, or a spare pod without a worker.
-const defaultPatience = 30 * time.Second
-
 // Options configure the operator.
 type Options struct {
 	// NodeImage is the image of the Caches that name none. It is required.
@@ -40,7 +37,9 @@ type Options struct {
 	// MetricsAddr and HealthAddr are off when empty.
 	MetricsAddr, HealthAddr string
 
-	patience time.Duration
+	// patience is how long a node may be out of service, or a spare pod without a worker.
+	// callTimeout bounds one call to a node. Only tests set them.
+	patience, callTimeout time.Duration
 }
 
 // Run runs the operator until ctx ends or it loses its Lease.
@@ -51,7 +50,8 @@ func Run(ctx context.Context, config *rest.Config, options Options) error {
 	case options.LeaderElect && options.Namespace == "":
 		return errors.New("POD_NAMESPACE is empty: set it to the namespace for the Lease, or drop --leader-elect")
 	}
-	options.patience = cmp.Or(options.patience, defaultPatience)
+	options.patience = cmp.Or(options.patience, 30*time.Second)
+	options.callTimeout = cmp.Or(options.callTimeout, 3*time.Second)
 
 	mgr, err := newManager(config, options)
 	if err != nil {

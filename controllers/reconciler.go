@@ -76,8 +76,10 @@ func deleted(err error) bool {
 	return errors.Is(err, owned.ErrDeleted) || apierrors.HasStatusCause(err, corev1.NamespaceTerminatingCause)
 }
 
-// outrun reports whether err means that another write came first.
-func outrun(err error) bool { return apierrors.IsConflict(err) || apierrors.IsAlreadyExists(err) }
+// outrun reports whether err means that another write or a deletion came first.
+func outrun(err error) bool {
+	return apierrors.IsConflict(err) || apierrors.IsAlreadyExists(err) || apierrors.IsNotFound(err)
+}
 
 func register(mgr manager.Manager, options Options) error {
 	core, err := typedcorev1.NewForConfigAndClient(mgr.GetConfig(), mgr.GetHTTPClient())

@@ -2,6 +2,7 @@ package controllers
 
 import (
 	"fmt"
+	"time"
 
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
@@ -50,6 +51,7 @@ var _ = Describe("Settings", func() {
 	})
 
 	It("are not held up by other Caches whose nodes hang", func() {
+		startOperator(Options{callTimeout: time.Hour})
 		s := settledCache("{}")
 		var hanging []subject
 		for i := range workers + 1 {

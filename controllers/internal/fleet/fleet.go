@@ -15,6 +15,7 @@ import (
 // A Fleet is the nodes of one Cache. Its methods must not be called concurrently.
 type Fleet struct {
 	ctx     context.Context
+	timeout time.Duration
 	changed func()
 
 	identity admin.Identity
@@ -54,10 +55,10 @@ type Report struct {
 	Err error
 }
 
-// New returns a fleet that works until ctx ends. It calls changed, from any goroutine,
-// when a report differs in more than traffic figures.
-func New(ctx context.Context, changed func()) *Fleet {
-	return &Fleet{ctx: ctx, changed: changed, links: map[int]*link{}}
+// New returns a fleet that works until ctx ends, and gives up on a call after timeout. It
+// calls changed, from any goroutine, when a report differs in more than traffic figures.
+func New(ctx context.Context, timeout time.Duration, changed func()) *Fleet {
+	return &Fleet{ctx: ctx, timeout: timeout, changed: changed, links: map[int]*link{}}
 }
 
 // Follow sets the nodes of the fleet, by ordinal, and returns the last report of each.
@@ -71,8 +72,7 @@ func (f *Fleet) Follow(targets map[int]Target) map[int]Report {
 	reports := make(map[int]Report, len(targets))
 	for node, target := range targets {
 		if f.links[node] == nil {
-			f.links[node] = newLink(f.ctx, node, target, f.changed)
-			f.links[node].send(f.client, f.orders)
+			f.links[node] = f.newLink(node, target)
 		}
 		reports[node] = f.links[node].lastReport(target.Running)
 	}

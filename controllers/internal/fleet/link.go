@@ -12,10 +12,8 @@ import (
 	"github.com/setcache/setcache/api/admin"
 )
 
+// The pauses between calls to a node. A change of its pod cuts any of them short.
 const (
-	callTimeout = 3 * time.Second
-
-	// The pauses between calls to a node. A change of its pod cuts any of them short.
 	movingPause  = 100 * time.Millisecond // while entries arrive
 	laggingPause = 250 * time.Millisecond // while it lacks something or fails; doubles up to maxLagPause
 	maxLagPause  = 2 * time.Second
@@ -26,6 +24,7 @@ const (
 type link struct {
 	node      int
 	pod, addr string
+	timeout   time.Duration
 	changed   func()
 	stop      context.CancelFunc
 	wake      chan struct{}
@@ -37,9 +36,13 @@ type link struct {
 	report  Report
 }
 
-func newLink(ctx context.Context, node int, target Target, changed func()) *link {
-	l := &link{node: node, pod: target.Pod, addr: target.Addr, changed: changed, wake: make(chan struct{}, 1)}
-	ctx, l.stop = context.WithCancel(ctx)
+func (f *Fleet) newLink(node int, target Target) *link {
+	ctx, stop := context.WithCancel(f.ctx)
+	l := &link{
+		node: node, pod: target.Pod, addr: target.Addr,
+		timeout: f.timeout, changed: f.changed, stop: stop, wake: make(chan struct{}, 1),
+	}
+	l.send(f.client, f.orders)
 	go l.run(ctx)
 	return l
 }
@@ -72,22 +75,22 @@ func (l *link) poke() {
 }
 
 func (l *link) run(ctx context.Context) {
-	var timeout <-chan time.Time
+	var next <-chan time.Time
 	for lag := laggingPause; ; {
 		select {
 		case <-ctx.Done():
 			return
 		case <-l.wake:
 			lag = laggingPause
-		case <-timeout:
+		case <-next:
 		}
 		switch status, orders := l.visit(ctx); {
 		case status != nil && status.Arriving > 0:
-			timeout = time.After(movingPause)
+			next = time.After(movingPause)
 		case status == nil || status.Epoch == 0 || orders.newMap(status) || orders.newSettings(status) || status.Credentials != orders.Credentials:
-			timeout, lag = time.After(lag), min(2*lag, maxLagPause)
+			next, lag = time.After(lag), min(2*lag, maxLagPause)
 		default:
-			timeout = time.After(wait.Jitter(restingPause, 0.2))
+			next = time.After(wait.Jitter(restingPause, 0.2))
 		}
 	}
 }
@@ -104,10 +107,10 @@ func (l *link) visit(ctx context.Context) (*admin.NodeStatus, Orders) {
 		report = l.ask(ctx, client, orders.Recall) // One lost call does not make an outage.
 	}
 	if report.Err == nil && orders.newMap(report.Status) {
-		report.Status = push(ctx, client.PushSlotMap, l.addr, orders.SlotMap, report.Status)
+		report.Status = push(ctx, l, client.PushSlotMap, orders.SlotMap, report.Status)
 	}
 	if report.Err == nil && orders.newSettings(report.Status) {
-		report.Status = push(ctx, client.PushSettings, l.addr, orders.Settings, report.Status)
+		report.Status = push(ctx, l, client.PushSettings, orders.Settings, report.Status)
 	}
 
 	l.mu.Lock()
@@ -122,7 +125,7 @@ func (l *link) visit(ctx context.Context) (*admin.NodeStatus, Orders) {
 
 func (l *link) ask(ctx context.Context, client *admin.Client, recall bool) Report {
 	asked := time.Now()
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	ctx, cancel := context.WithTimeout(ctx, l.timeout)
 	defer cancel()
 
 	var slots *admin.SlotMap
@@ -142,12 +145,12 @@ func (l *link) ask(ctx context.Context, client *admin.Client, recall bool) Repor
 }
 
 // push returns the node's status after the call, or last if it fails.
-func push[T admin.Settings | admin.SlotMap](ctx context.Context, call func(context.Context, string, *T) (*admin.NodeStatus, error),
-	addr string, document *T, last *admin.NodeStatus,
+func push[T admin.Settings | admin.SlotMap](ctx context.Context, l *link,
+	call func(context.Context, string, *T) (*admin.NodeStatus, error), document *T, last *admin.NodeStatus,
 ) *admin.NodeStatus {
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	ctx, cancel := context.WithTimeout(ctx, l.timeout)
 	defer cancel()
-	if status, err := call(ctx, addr, document); err == nil && status.Node == last.Node {
+	if status, err := call(ctx, l.addr, document); err == nil && status.Node == last.Node {
 		return status
 	}
 	return last

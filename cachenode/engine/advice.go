@@ -19,8 +19,8 @@ type Estimate struct {
 
 // Advice returns the estimates that [Options.Advise] and [Auto] collect. It
 // reports false without either, and until there have been enough reads since the
-// limits last changed: about as many as the cache has room for entries, and at
-// least a thousand. It visits every set.
+// limits last changed: from a thousand in a small cache, to one for each entry in
+// a large one. It visits every set.
 func (c *Cache[K, V]) Advice() (Advice, bool) {
 	a := c.advisor.Load()
 	if a == nil {

@@ -58,8 +58,11 @@ func TestAdviceIsCloseToFullSimulations(t *testing.T) {
 					opts.Policy = builtin(e.Policy)
 					opts.CapacityPerSet = int(e.Scale * float64(opts.CapacityPerSet))
 					opts.MaxBytes = int64(e.Scale * float64(opts.MaxBytes))
-					// MRU depends on which keys came first, which a sample cannot tell.
-					if _, ratio := run(t, opts); math.Abs(ratio-e.HitRatio) > 0.02 && e.Policy != "MRU" {
+					tolerance := 0.02
+					if e.Policy == "MRU" || e.Policy == "BiggestFirst" {
+						tolerance = 0.05 // Whether they keep a hot key is down to chance.
+					}
+					if _, ratio := run(t, opts); math.Abs(ratio-e.HitRatio) > tolerance {
 						t.Errorf("the estimate is %+v, and the real hit ratio %.4f", e, ratio)
 					}
 				}

@@ -76,15 +76,16 @@ func TestAutoSettlesAmongClosePolicies(t *testing.T) {
 		"loop":    loopTraffic(3 * capacity),
 	} {
 		cache := open(t, engine.Options[int, int]{Sets: 1, CapacityPerSet: capacity, Policy: engine.Auto(), Hash: spread})
+		serve(t, cache, 150*capacity, keys)
 		switches, last := 0, cache.PolicyInForce()
-		serve(t, cache, 300*capacity, func(i int) int {
+		serve(t, cache, 150*capacity, func(i int) int {
 			if now := cache.PolicyInForce(); now != last {
 				switches, last = switches+1, now
 			}
 			return keys(i)
 		})
-		if switches > 5 {
-			t.Errorf("%s: %d switches", name, switches)
+		if switches > 1 {
+			t.Errorf("%s: %d switches after the start", name, switches)
 		}
 	}
 }

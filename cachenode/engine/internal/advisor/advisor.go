@@ -49,19 +49,26 @@ type Advisor struct {
 	inspect   func() State
 	reviewing sync.Mutex // taken before any set's lock
 
-	mu       sync.Mutex // taken after a set's lock; guards all that follows
-	state    State      // at the last review
-	rate     float64    // the share of the keys that is sampled
-	keys     directory
-	shadows  []*shadow // the built-in policies in their order, then half and twice
-	inForce  *shadow   // one of those, or nil under a policy that is not built in
-	events   int       // since the last review
-	realHits int       // among those
-	timed    bool      // there has been a deadline, so the clock matters
-	filled   bool      // the shadow of the policy in force has evicted
-	race     race
-	history  history
-	budget   budget
+	mu      sync.Mutex // taken after a set's lock; guards all that follows
+	state   State      // at the last review
+	rate    float64    // the share of the keys that is sampled
+	keys    directory
+	shadows []*shadow // the built-in policies in their order, then half and twice
+	inForce *shadow   // one of those, or nil under a policy that is not built in
+	since   activity  // the last review
+	timed   bool      // there has been a deadline, so the clock matters
+	filled  bool      // the shadow of the policy in force has evicted
+	race    race
+	history history
+	budget  budget
+}
+
+// activity counts what happened on the sampled keys.
+type activity struct {
+	events     int // reads and writes
+	reads      int
+	realHits   int
+	shadowHits [maxShadows]int
 }
 
 // New returns an advisor for the cache that inspect describes.
@@ -116,8 +123,9 @@ func (a *Advisor) Read(hash uint64, hit bool, entry policy.Meta) (due bool) {
 	k, now := a.keys.open(hash), a.now(entry.Expires)
 	defer a.keys.close(k)
 	k.missed = !hit
+	a.since.reads++
 	if hit {
-		a.realHits++
+		a.since.realHits++
 	}
 	if entry.Expires != 0 {
 		entry.Expires = now + min(entry.Expires-entry.Written, math.MaxInt64-now)
@@ -131,7 +139,7 @@ func (a *Advisor) Read(hash uint64, hit bool, entry policy.Meta) (due bool) {
 			s.write(k, entry.Size, entry.Expires, now)
 		}
 		if found {
-			s.hits++
+			a.since.shadowHits[s.column]++
 			hits |= 1 << s.column
 		}
 	}
@@ -205,6 +213,6 @@ func (a *Advisor) count() bool {
 		a.filled = true
 		a.makeOpeningMove()
 	}
-	a.events++
-	return a.events >= max(reviewEvery, a.state.Limits.Sets) || a.race.won
+	a.since.events++
+	return a.since.events >= max(reviewEvery, a.state.Limits.Sets) || a.race.won
 }

@@ -106,7 +106,7 @@ func TestOnlyAnAdvisorThatDoesNotSteerRests(t *testing.T) {
 		defer a.Stop()
 		spendBudget := func() {
 			a.mu.Lock()
-			a.events = budgetEvents
+			a.since.events = budgetEvents
 			a.mu.Unlock()
 			a.Review()
 		}

@@ -36,7 +36,7 @@ func (a *Advisor) spend() {
 	if now := clock.Now(); now >= b.ends {
 		b.ends, b.spent = now+int64(budgetPeriod), 0
 	}
-	if b.spent += a.events; b.spent >= budgetEvents && !b.resting() {
+	if b.spent += a.since.events; b.spent >= budgetEvents && !b.resting() {
 		a.below.Store(0)
 		b.gap = true
 		b.alarm = time.AfterFunc(clock.Until(b.ends), func() {

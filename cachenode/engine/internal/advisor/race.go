@@ -1,5 +1,7 @@
 package advisor
 
+import "math/bits"
+
 const (
 	// handicap is the gain in hit ratio below which a switch is not worth making.
 	handicap = 0.005
@@ -16,7 +18,8 @@ const (
 // columns is a set of shadows, with a bit for each.
 type columns uint8
 
-func (c columns) has(column int) bool { return c>>column&1 != 0 }
+// count returns how many of some shadows are in c.
+func (c columns) count(of columns) float64 { return float64(bits.OnesCount8(uint8(c & of))) }
 
 // A race decides when to leave the policy in force. Each policy has a lead over
 // it, which is the most hits that it has gained over any stretch of reads up to
@@ -30,55 +33,59 @@ type race struct {
 	stubborn columns
 	learning columns // those that know more than the entries' metadata tells
 	caution  float64 // multiplies the lead that wins; at least 1
+	loser    columns // the policy that the last race unseated, if any
 
+	heat
+}
+
+// A heat is the part of the race since the last switch.
+type heat struct {
 	leads  [maxShadows - 2]float64
-	gains  [maxShadows - 2]float64 // since the start, and possibly negative
-	goal   float64
+	gain   float64 // of the policy in force over the loser, and possibly negative
+	goal   float64 // the lead that wins
+	holder columns // the policy in force, once a read is recorded
 	won    bool
 	winner int
 }
 
 // record counts a read that hit in some shadows.
 func (r *race) record(hits columns, inForce, entries int) {
-	longest := minLead + waryShare*float64(entries)
+	r.holder = 1 << inForce
 	share := quickShare
-	if r.learning.has(inForce) {
+	if r.learning&r.holder != 0 {
 		share = learnedShare
 	}
+	longest := minLead + waryShare*float64(entries)
 	r.goal = min((minLead+share*float64(entries))*r.caution, longest)
-	best := r.goal
+
+	par, best := hits.count(r.holder), r.goal
+	r.gain += par - hits.count(r.loser)
 	for i := range r.leads {
-		gain := float64(hits>>i&1) - float64(hits>>inForce&1)
-		r.gains[i] += gain
-		lead := r.leads[i] + gain - handicap
-		if lead < 0 {
-			lead = 0
-		}
+		rival := columns(1) << i
+		lead := max(r.leads[i]+hits.count(rival)-par-handicap, 0)
 		r.leads[i] = lead
-		if lead > best && (lead > longest || !r.stubborn.has(i)) {
+		if lead > best && (lead > longest || r.stubborn&rival == 0) {
 			best, r.winner, r.won = lead, i, true
 		}
 	}
 }
 
-// finish returns the winner, if there is one, and then starts the next race.
+// finish returns the winner, if there is one, and then starts the next heat.
 func (r *race) finish() (winner int, ok bool) {
 	if !r.won {
 		return 0, false
 	}
-	if paid := r.gains[r.winner] <= -r.goal; paid {
+	if paid := r.loser == 0 || r.gain >= r.goal; paid {
 		r.caution = max(r.caution/2, 1)
 	} else {
-		r.caution = min(r.caution*4, waryShare/quickShare)
+		r.caution = min(r.caution*2, waryShare/quickShare)
 	}
-	defer r.restart()
-	return r.winner, true
-}
-
-func (r *race) restart() { *r = race{stubborn: r.stubborn, learning: r.learning, caution: r.caution} }
-
-// award ends the race without a contest.
-func (r *race) award(winner int) {
+	winner, r.loser = r.winner, r.holder
 	r.restart()
-	r.winner, r.won = winner, true
+	return winner, true
 }
+
+func (r *race) restart() { r.heat = heat{} }
+
+// award ends the heat without a contest.
+func (r *race) award(winner int) { r.heat = heat{winner: winner, won: true} }

@@ -45,10 +45,7 @@ func (a *Advisor) review(now State) {
 	before := a.state
 	a.state = now
 	a.spend()
-	a.events, a.realHits = 0, 0
-	for _, s := range a.shadows {
-		s.hits = 0
-	}
+	a.since = activity{}
 
 	if ideal := idealRate(now); now.Limits != before.Limits {
 		a.history = history{}

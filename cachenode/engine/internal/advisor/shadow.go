@@ -32,7 +32,6 @@ type shadow struct {
 	tick     int64
 	hand     int  // the set that donor looks at next
 	evicted  bool // it has been full
-	hits     int  // since the last review
 }
 
 // A resident is an entry on its way from one shadow to another.

@@ -33,29 +33,40 @@ func names(of []contender) []string {
 
 type options = engine.Options[uint64, struct{}]
 
-// replay returns the hit ratio of our cache, and its advice at the end.
-func (b bench) replay(keys []uint64, opts options) (float64, engine.Advice, error) {
+// An outcome is what came of replaying a trace in our cache.
+type outcome struct {
+	hitRatio float64
+	recent   float64 // the hit ratio with older requests counting for less
+	advice   engine.Advice
+}
+
+// replay runs a row's trace through a cache with the given options.
+func (b bench) replay(r row, opts options) (outcome, error) {
 	opts.Hash = func(key uint64) uint64 { return mix(key + mix(b.seed)) }
 	cache, err := engine.New(opts)
 	if err != nil {
-		return 0, engine.Advice{}, err
+		return outcome{}, err
 	}
 	defer cache.Close()
-	for _, key := range keys {
-		if _, hit := cache.Get(key); !hit {
-			if err := cache.Put(key, struct{}{}); err != nil {
-				return 0, engine.Advice{}, err
-			}
+	// Requests fade as fast as they do in the advice of a cache of the row's size.
+	fade := 1 - 1/(32*float64(max(r.capacity, 1024)))
+	var hits, requests float64
+	for _, key := range r.keys {
+		hits, requests = hits*fade, requests*fade+1
+		if _, hit := cache.Get(key); hit {
+			hits++
+		} else if err := cache.Put(key, struct{}{}); err != nil {
+			return outcome{}, err
 		}
 	}
 	advice, _ := cache.Advice()
-	return float64(cache.Stats().Hits) / float64(len(keys)), advice, nil
+	return outcome{float64(cache.Stats().Hits) / float64(len(r.keys)), hits / requests, advice}, nil
 }
 
-// hitRatio replays a trace in sets that share a capacity equally.
-func (b bench) hitRatio(keys []uint64, f policy.Factory, capacity, sets int) (float64, error) {
-	ratio, _, err := b.replay(keys, options{Policy: f, Sets: sets, CapacityPerSet: capacity / sets})
-	return ratio, err
+// hitRatio replays a row in sets that share its capacity equally.
+func (b bench) hitRatio(r row, f policy.Factory, sets int) (float64, error) {
+	got, err := b.replay(r, options{Policy: f, Sets: sets, CapacityPerSet: r.capacity / sets})
+	return got.hitRatio, err
 }
 
 // mix is the finalizer of SplitMix64. A fixed hash makes our figures repeatable.

@@ -34,7 +34,7 @@ func (b bench) comparePolicies() error {
 			if c.peer != nil {
 				ratios[i], err = c.peer(r.keys, r.capacity)
 			} else {
-				ratios[i], err = b.hitRatio(r.keys, c.policy, r.capacity, 1)
+				ratios[i], err = b.hitRatio(r, c.policy, 1)
 			}
 			if err != nil {
 				return err
@@ -84,7 +84,7 @@ func (b bench) compareSets() error {
 
 func (b bench) gainsOverOneSet(r row, f policy.Factory, perSet ...int) ([]float64, error) {
 	const maxSets = 1 << 16
-	whole, err := b.hitRatio(r.keys, f, r.capacity, 1)
+	whole, err := b.hitRatio(r, f, 1)
 	if err != nil {
 		return nil, err
 	}
@@ -92,7 +92,7 @@ func (b bench) gainsOverOneSet(r row, f policy.Factory, perSet ...int) ([]float6
 	for i, entries := range perSet {
 		gains[i] = math.NaN()
 		if sets := r.capacity / entries; sets <= maxSets {
-			ratio, err := b.hitRatio(r.keys, f, r.capacity, sets)
+			ratio, err := b.hitRatio(r, f, sets)
 			if err != nil {
 				return nil, err
 			}
@@ -103,26 +103,30 @@ func (b bench) gainsOverOneSet(r row, f policy.Factory, perSet ...int) ([]float6
 }
 
 // checkAdvice prints by how many points the estimates of an LRU cache, at the
-// end of a trace, differ from full replays.
+// end of a trace, differ from full replays of the same recent traffic. The last
+// column is their mean distance from the hit ratios of the whole trace.
 func (b bench) checkAdvice() error {
-	builtins := policy.Builtins()
-	t := newTable(b.out, "%.2f", append(names(contenders()[:len(builtins)]), "LRU, half", "LRU, twice"))
+	builtins := contenders()[:len(policy.Builtins())]
+	t := newTable(b.out, "%.2f", append(names(builtins), "LRU, half", "LRU, twice", "All", "All, whole trace"))
 	for _, r := range b.rows {
-		_, advice, err := b.replay(r.keys, options{Sets: 1, CapacityPerSet: r.capacity, Advise: true})
+		advised, err := b.replay(r, options{Sets: 1, CapacityPerSet: r.capacity, Advise: true})
 		if err != nil {
 			return err
 		}
 		var distances []float64
-		for _, e := range advice.Estimates {
-			f := builtins[slices.IndexFunc(builtins, func(f policy.Factory) bool { return f.Name == e.Policy })]
-			ratio, err := b.hitRatio(r.keys, f, int(e.Scale*float64(r.capacity)), 1)
+		var recent, whole float64
+		for _, e := range advised.advice.Estimates {
+			f := builtins[slices.Index(names(builtins), e.Policy)].policy
+			full, err := b.replay(r, options{Policy: f, Sets: 1, CapacityPerSet: int(e.Scale * float64(r.capacity))})
 			if err != nil {
 				return err
 			}
-			distances = append(distances, 100*math.Abs(e.HitRatio-ratio))
+			distance := 100 * math.Abs(e.HitRatio-full.recent)
+			distances = append(distances, distance)
+			recent, whole = recent+distance, whole+100*math.Abs(e.HitRatio-full.hitRatio)
 		}
-		if distances != nil { // A very short trace gets no advice.
-			t.add(r, distances)
+		if n := float64(len(distances)); n > 0 { // A very short trace gets no advice.
+			t.add(r, append(distances, recent/n, whole/n))
 		}
 	}
 	t.finish()

@@ -38,6 +38,8 @@ type core[K comparable, V any] struct {
 	maxBytes    atomic.Int64
 	ttl         atomic.Int64
 
+	recent clock.Recent
+
 	_ cacheLine // Writers change what follows; readers need only what precedes.
 
 	bytes   atomic.Int64 // the entries' sizes, plus the credit of locked sets
@@ -59,6 +61,7 @@ func New[K comparable, V any](opts Options[K, V]) (*Cache[K, V], error) {
 		return nil, err
 	}
 	c := &core[K, V]{opts: opts, keySize: deepsize.For[K](), done: make(chan struct{})}
+	c.recent.Init()
 	c.stop = sync.OnceFunc(c.stopBackground)
 	c.policy.Store(new(c.resolvePolicy(opts.Policy)))
 	c.setCompression(opts.Compression)
@@ -110,18 +113,3 @@ func (c *Cache[K, V]) Len() int { return int(c.entries.Load()) }
 
 // Bytes returns the sum of the entries' sizes.
 func (c *Cache[K, V]) Bytes() int64 { return c.bytes.Load() }
-
-// Now returns the time of [Meta] and of deadlines, in Unix nanoseconds. It is
-// the wall clock at the start of the process plus the monotonic time since, so
-// it never steps. It follows the fake clock of testing/synctest.
-func Now() int64 { return clock.Now() }
-
-// nextWriteTime returns now, or if need be the next time after the last write.
-func (c *core[K, V]) nextWriteTime(now int64) int64 {
-	for {
-		last := c.written.Load()
-		if next := max(now, last+1); c.written.CompareAndSwap(last, next) {
-			return next
-		}
-	}
-}

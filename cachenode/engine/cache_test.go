@@ -146,6 +146,21 @@ func TestMeta(t *testing.T) {
 	})
 }
 
+func TestLastUseIsExactAgainAfterABurstOfReads(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const entries = 20_000
+		c := open(t, engine.Options[int, int]{})
+		fill(t, c, 0, entries, 0)
+		for key := range entries {
+			c.Get(key)
+		}
+		pass(time.Second)
+		c.Get(0)
+		meta, _ := c.Meta(0)
+		equal(t, "Used", meta.Used, time.Now().UnixNano())
+	})
+}
+
 func TestHotPathsDoNotAllocate(t *testing.T) {
 	c := open(t, engine.Options[string, int]{Sets: 2, MaxBytes: 1000, TTL: time.Hour})
 	var keys []string
@@ -206,10 +221,7 @@ func TestPanicInCallbackLeavesCacheUsable(t *testing.T) {
 		func() { _ = c.Update(0, func(int, engine.Meta, bool) (int, engine.Action) { panic("update") }) },
 		func() { c.RemoveFunc(func(int, int, engine.Meta) bool { panic("match") }) },
 	} {
-		func() {
-			defer func() { equal(t, "panicked", recover() != nil, true) }()
-			call()
-		}()
+		wantPanic(t, call)
 		wantKeys(t, c, 0, 1, 2)
 	}
 }

@@ -2,6 +2,10 @@ package engine
 
 import "math/rand/v2"
 
+// manyEntries is the length from which a cache orders the entries of different
+// sets only roughly.
+const manyEntries = 1 << 14
+
 // donor picks the set that should give up an entry when bytes are short: the
 // one with the best victim among a few, which include the locked set own unless
 // that is nil. It returns nil if all sets are empty or busy.
@@ -10,9 +14,8 @@ import "math/rand/v2"
 // entries. The fewer entries the cache has, the more sets it compares.
 func (c *core[K, V]) donor(own *set[K, V]) *set[K, V] {
 	const (
-		maxRivals   = 64
-		manyEntries = 1 << 14
-		patience    = 4 // sets tried for each rival wanted, once there is a donor
+		maxRivals = 64
+		patience  = 4 // sets tried for each rival wanted, once there is a donor
 	)
 	rivals := int(min(max(manyEntries/max(c.entries.Load(), 1), 1), maxRivals))
 	var best *set[K, V]

@@ -35,6 +35,12 @@ func wantError(tb testing.TB, got, want error) {
 	}
 }
 
+func wantPanic(t *testing.T, call func()) {
+	t.Helper()
+	defer func() { equal(t, "panicked", recover() != nil, true) }()
+	call()
+}
+
 func equal[T any](tb testing.TB, what string, got, want T) {
 	tb.Helper()
 	if !reflect.DeepEqual(got, want) {

@@ -107,3 +107,21 @@ func TestOwnPolicyHearsOfEverything(t *testing.T) {
 		"add b2", "add a1", "update b3", "use b3", "remove/true a1", "add c4", "remove/false b3", "clear",
 	})
 }
+
+// panicky is a policy that panics when asked for a victim.
+type panicky struct{ policy.Policy }
+
+func (panicky) Victim() policy.ID { panic("no victim") }
+
+func TestPanicInPolicyFailsOnlyThatWrite(t *testing.T) {
+	lru := policy.LRU()
+	broken := lru
+	broken.New = func(set policy.Set) policy.Policy { return panicky{lru.New(set)} }
+	c := open(t, engine.Options[int, int]{MaxBytes: 3, Size: valueIsSize[int], Policy: broken})
+	fill(t, c, 0, 3, 1)
+	wantPanic(t, func() { _ = c.Put(3, 1) })
+	wantKeys(t, c, 0, 1, 2)
+	noError(t, c.SetPolicy(lru))
+	noError(t, c.Put(3, 1))
+	wantKeys(t, c, 1, 2, 3)
+}

@@ -37,11 +37,13 @@ func copyFile(t *testing.T, from, toDir string) {
 	noError(t, os.WriteFile(filepath.Join(toDir, filepath.Base(from)), data, 0o600))
 }
 
-// publish makes a git repository of the engine and the module's go.mod as they
-// are in the working tree, and tags it v0.0.1.
+// publish makes a git repository of the module as it is in the working tree,
+// and tags it v0.0.1.
 func publish(t *testing.T, env []string) (url string) {
 	repo := shell{t, t.TempDir(), env}
-	noError(t, os.CopyFS(filepath.Join(repo.dir, "cachenode", "engine"), os.DirFS(".")))
+	for _, dir := range []string{"api", "cachenode", "controllers"} {
+		noError(t, os.CopyFS(filepath.Join(repo.dir, dir), os.DirFS(filepath.Join("../..", dir))))
+	}
 	copyFile(t, "../../go.mod", repo.dir)
 	repo.run("git", "init")
 	repo.run("git", "add", ".")

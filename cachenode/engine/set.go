@@ -5,7 +5,6 @@ import (
 
 	"github.com/setcache/setcache/cachenode/engine/compress"
 	"github.com/setcache/setcache/cachenode/engine/expiry"
-	"github.com/setcache/setcache/cachenode/engine/internal/clock"
 	"github.com/setcache/setcache/cachenode/engine/internal/paged"
 	"github.com/setcache/setcache/cachenode/engine/policy"
 )
@@ -17,13 +16,14 @@ type set[K comparable, V any] struct {
 	// set's lock, but never waits for one.
 	mu sync.Mutex
 
-	// The state of the current hold of the lock, which unlock settles. It
-	// shares a cache line with mu and with all else that a read writes.
-	time      int64 // the clock, once it has been read
+	// What a read writes comes first, in the cache line of mu.
+	lastUse int64
+	time    int64 // the clock, if it has been read in this hold of the lock
+	stats   Stats
+
+	// What unlock has to settle.
 	credit    int64 // bytes that c.bytes counts and no entry uses
 	added     int64 // entries that c.entries does not count yet
-	lastUse   int64
-	stats     Stats
 	removals  []removal[K, V]
 	reviewDue bool // the advisor has asked for one
 
@@ -103,22 +103,6 @@ func (s *set[K, V]) returnCredit() {
 	}
 }
 
-// now reads the clock at most once for each hold of the lock.
-func (s *set[K, V]) now() int64 {
-	if s.time == 0 {
-		s.time = clock.Now()
-	}
-	return s.time
-}
-
-func (s *set[K, V]) expired(deadline int64) bool { return deadline != 0 && deadline <= s.now() }
-
-// nextUseTime keeps the set's uses in strict order, however coarse the clock.
-func (s *set[K, V]) nextUseTime(now int64) int64 {
-	s.lastUse = max(now, s.lastUse+1)
-	return s.lastUse
-}
-
 // find returns the entry under key, unless it has expired.
 func (s *set[K, V]) find(hash uint64, key K) policy.ID {
 	id := s.store.Find(s.span.stretchHash(hash), key)
@@ -145,7 +129,7 @@ func (s *set[K, V]) lookup(hash uint64, key K) policy.ID {
 }
 
 func (s *set[K, V]) use(id policy.ID) {
-	s.store.SetUsed(id, s.nextUseTime(s.now()))
+	s.store.SetUsed(id, s.nextUseTime(s.roughNow()))
 	s.policy.Use(id)
 }
 

@@ -44,8 +44,6 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	defer cache.Close()
-
 	for i, key := range []string{"post:1", "draft:2", "post:3"} {
 		if err := cache.Put(key, i); err != nil {
 			log.Fatal(err)

@@ -4,38 +4,79 @@ import "github.com/setcache/setcache/cachenode/engine/internal/paged"
 
 // ring is a circular list of entries, closed by None: after None comes the
 // oldest entry, and before it the newest. Its zero value is empty.
+//
+// Moving an entry touches three links that are rarely in the processor's cache.
+// So moves wait in a short queue until that fills or the order matters, and are
+// then made together, which overlaps their waits for memory.
 type ring struct {
-	links paged.Array[ID, link]
+	waiting uint32
+	fetched ID     // keeps the compiler from dropping the reads of fetch
+	moves   [24]ID // as many as round the struct up to two cache lines
+	links   paged.Array[ID, link]
 }
 
 type link struct{ prev, next ID }
 
-func (r *ring) oldest() ID { return r.links.Get(None).next }
-func (r *ring) newest() ID { return r.links.Get(None).prev }
+func (r *ring) oldest() ID {
+	r.settle()
+	return r.links.Get(None).next
+}
+
+func (r *ring) newest() ID {
+	r.settle()
+	return r.links.Get(None).prev
+}
 
 // push adds id as the newest.
 func (r *ring) push(id ID) {
+	r.settle()
 	own := r.links.At(id)
-	ends := r.links.At(None)
-	*own = link{prev: ends.prev}
-	r.links.Ref(ends.prev).next = id
-	ends.prev = id
+	r.append(id, own, r.links.At(None))
 }
 
 func (r *ring) remove(id ID) {
-	own := *r.links.Ref(id)
-	r.links.Ref(own.prev).next = own.next
-	r.links.Ref(own.next).prev = own.prev
+	r.settle()
+	r.unlink(*r.links.Ref(id))
 }
 
 // refresh makes id the newest.
 func (r *ring) refresh(id ID) {
-	own, ends := r.links.Ref(id), r.links.Ref(None)
-	if own.next == None {
-		return
+	r.moves[r.waiting] = id
+	if r.waiting++; int(r.waiting) == len(r.moves) {
+		r.fetch()
+		r.settle()
 	}
+}
+
+// fetch reads the links that the waiting moves will change. Reads alone overlap;
+// mixed with writes to the same list, each would wait for the one before.
+func (r *ring) fetch() {
+	var sum ID
+	for _, id := range &r.moves {
+		sum += r.links.Ref(id).next
+	}
+	for _, id := range &r.moves {
+		own := r.links.Ref(id)
+		sum += r.links.Ref(own.prev).next + r.links.Ref(own.next).prev
+	}
+	r.fetched = sum
+}
+
+func (r *ring) settle() {
+	for _, id := range r.moves[:r.waiting] {
+		own := r.links.Ref(id)
+		r.unlink(*own)
+		r.append(id, own, r.links.Ref(None))
+	}
+	r.waiting = 0
+}
+
+func (r *ring) unlink(own link) {
 	r.links.Ref(own.prev).next = own.next
 	r.links.Ref(own.next).prev = own.prev
+}
+
+func (r *ring) append(id ID, own, ends *link) {
 	*own = link{prev: ends.prev}
 	r.links.Ref(ends.prev).next = id
 	ends.prev = id

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/setcache/setcache/cachenode/engine"
+	"github.com/setcache/setcache/cachenode/engine/enginetest"
 	"github.com/setcache/setcache/cachenode/engine/policy"
 )
 
@@ -54,6 +55,12 @@ func forPopularityPolicies(t *testing.T, test func(*testing.T, engine.Options[ui
 		for name, opts := range shapes {
 			t.Run(f.Name+"/"+name, func(t *testing.T) { test(t, opts, f) })
 		}
+	}
+}
+
+func TestConformance(t *testing.T) {
+	for _, f := range []policy.Factory{policy.S3FIFO(), policy.TinyLFU(), engine.Auto()} {
+		t.Run(f.Name, func(t *testing.T) { enginetest.TestPolicy(t, f) })
 	}
 }
 

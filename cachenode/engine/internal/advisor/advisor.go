@@ -13,11 +13,9 @@
 package advisor
 
 import (
-	"math"
 	"sync"
 	"sync/atomic"
 
-	"github.com/setcache/setcache/cachenode/engine/internal/clock"
 	"github.com/setcache/setcache/cachenode/engine/policy"
 )
 
@@ -106,113 +104,4 @@ func (a *Advisor) candidate(f policy.Factory) *shadow {
 		}
 	}
 	return nil
-}
-
-// Samples reports whether the advisor wants to hear of a key. A nil advisor
-// never does.
-func (a *Advisor) Samples(hash uint64) bool { return a != nil && lot(hash) < a.below.Load() }
-
-// Read reports a read and the entry that it found, if any. It returns whether a
-// review is due.
-//
-// The cache's user is taken to write a key back after a miss. So a shadow that
-// misses where the cache hits admits the entry as if that had happened.
-func (a *Advisor) Read(hash uint64, hit bool, entry policy.Meta) (due bool) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	k, now := a.keys.open(hash), a.now(entry.Expires)
-	defer a.keys.close(k)
-	k.missed = !hit
-	a.since.reads++
-	if hit {
-		a.since.realHits++
-	}
-	if entry.Expires != 0 {
-		entry.Expires = now + min(entry.Expires-entry.Written, math.MaxInt64-now)
-	}
-	var hits columns
-	for _, s := range a.shadows {
-		found := s.read(k, now)
-		if !found && hit {
-			// A shadow that has yet to evict only lacks the key for being new.
-			found = !s.evicted
-			s.write(k, entry.Size, entry.Expires, now)
-		}
-		if found {
-			a.since.shadowHits[s.column]++
-			hits |= 1 << s.column
-		}
-	}
-	if a.state.Steered && a.inForce != nil {
-		a.race.record(hits, a.inForce.column, a.inForce.len)
-	}
-	return a.count()
-}
-
-// Write reports a write, and returns whether a review is due.
-func (a *Advisor) Write(hash uint64, size, expires int64) (due bool) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	k, now := a.keys.open(hash), a.now(expires)
-	defer a.keys.close(k)
-	for _, s := range a.shadows {
-		// A write that follows a miss would not have happened after a hit.
-		if !k.missed || !s.holds(k) {
-			s.write(k, size, expires, now)
-		}
-	}
-	k.missed = false
-	return a.count()
-}
-
-// Renew reports a new deadline, which counts as a use.
-func (a *Advisor) Renew(hash uint64, expires int64) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	k, now := a.keys.open(hash), a.now(expires)
-	defer a.keys.close(k)
-	for _, s := range a.shadows {
-		if s.read(k, now) {
-			s.setDeadline(k, expires)
-		}
-	}
-}
-
-// Remove reports the deletion of a key, whether or not the cache had it.
-func (a *Advisor) Remove(hash uint64) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	k := a.keys.open(hash)
-	defer a.keys.close(k)
-	for _, s := range a.shadows {
-		s.remove(k, false)
-	}
-}
-
-// Clear reports that the cache was emptied.
-func (a *Advisor) Clear() {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	for _, s := range a.shadows {
-		s.drain()
-		s.start(a.state.Limits, a.rate, nil)
-	}
-}
-
-func (a *Advisor) now(deadline int64) int64 {
-	if a.timed = a.timed || deadline != 0; !a.timed {
-		return 0
-	}
-	return clock.Now()
-}
-
-// count counts an event, and reports whether a review is due. A review visits
-// every set, so many sets make it rarer.
-func (a *Advisor) count() bool {
-	if !a.filled && a.inForce != nil && a.inForce.evicted {
-		a.filled = true
-		a.makeOpeningMove()
-	}
-	a.since.events++
-	return a.since.events >= max(reviewEvery, a.state.Limits.Sets) || a.race.won
 }

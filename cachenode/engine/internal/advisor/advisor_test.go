@@ -133,3 +133,24 @@ func TestOnlyAnAdvisorThatDoesNotSteerRests(t *testing.T) {
 		wantAwake("while steering", true)
 	})
 }
+
+// BenchmarkSampledRead measures a read of a key that is in the sample, with the
+// write that follows a miss. Any other key costs one call of Samples.
+func BenchmarkSampledRead(b *testing.B) {
+	a := follow(&State{Limits: Limits{Sets: 1, Entries: targetEntries}, Steered: true})
+	ranks := rand.NewZipf(rand.New(rand.NewPCG(1, 1)), 1.01, 1, 16*targetEntries)
+	hashes := make([]uint64, 1<<18)
+	for i := range hashes {
+		hashes[i] = rand.NewPCG(ranks.Uint64(), 0).Uint64()
+	}
+	b.ReportAllocs()
+	for i := 0; b.Loop(); i++ {
+		hash := hashes[i%len(hashes)]
+		k := a.keys.byHash[hash]
+		hit := k != nil && a.inForce.holds(k)
+		a.Read(hash, hit, policy.Meta{Size: 1})
+		if !hit {
+			a.Write(hash, 1, 0)
+		}
+	}
+}

@@ -12,7 +12,7 @@ import (
 // and never rests.
 const (
 	budgetEvents = 1 << 20
-	budgetPeriod = 30 * time.Second
+	budgetPeriod = time.Minute
 )
 
 type budget struct {

@@ -1,5 +1,6 @@
 package advisor
 
+// maxShadows is the built-in policies and two sizes.
 const maxShadows = 8
 
 // A key is a sampled key, and where each shadow holds it. One lookup thus
@@ -16,6 +17,8 @@ type directory struct {
 	byHash map[uint64]*key
 	spare  []*key
 }
+
+func (d *directory) has(hash uint64) bool { return d.byHash[hash] != nil }
 
 // open returns a key, which exists until it is closed as often as opened.
 func (d *directory) open(hash uint64) *key {

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
+	"math/bits"
 	"slices"
 	"strings"
 
@@ -18,7 +20,7 @@ const (
 	longestValue = 128 << 20
 )
 
-// A config is settings that have been checked. It never changes.
+// A config is settings that have been checked, with the sets that the store runs. It never changes.
 type config struct {
 	admin.Settings
 	rules squeeze.Rules
@@ -46,7 +48,23 @@ func (s *Store) parse(settings admin.Settings) (*config, error) {
 	if settings.MaxBytes < 1 || settings.MaxBytes > arena.Capacity {
 		refuse("maxBytes is %d; use a positive size of at most 1Ti", settings.MaxBytes)
 	}
-	return &config{settings, rules}, errors.Join(problems...)
+	if err := errors.Join(problems...); err != nil {
+		return nil, err
+	}
+	return &config{joinSets(settings), rules}, nil
+}
+
+// joinSets keeps the sets themselves from breaking the promise on memory. If there are too many
+// for the byte limit, several work as one, with their capacities added up.
+func joinSets(s admin.Settings) admin.Settings {
+	const bytesPerSet = 1 << 10
+	affordable := int((4<<20 + s.MaxBytes/64) / bytesPerSet)
+	if s.Sets > affordable {
+		asked := s.Sets
+		s.Sets = asked >> bits.Len(uint((asked-1)/affordable))
+		s.CapacityPerSet = min(s.CapacityPerSet, math.MaxInt/asked) * asked / s.Sets
+	}
+	return s
 }
 
 // Configure changes the settings under traffic: all of them or, with an error, none.

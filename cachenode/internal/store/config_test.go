@@ -12,7 +12,7 @@ func TestConfigureIsWholeOrNothing(t *testing.T) {
 	s := newStore(t, testSettings())
 	fill(s, 100)
 	for want, spoil := range map[string]func(*admin.Settings){
-		"BiggestFirst, FIFO, LRU, MRU, S3FIFO, TinyLFU": func(c *admin.Settings) { c.Policy = "example.com/other" },
+		"Auto, BiggestFirst, FIFO, LRU, MRU, S3FIFO, TinyLFU": func(c *admin.Settings) { c.Policy = "example.com/other" },
 		"compression.rules[0].contentType": func(c *admin.Settings) {
 			c.Compression = []admin.CompressionRule{{ContentType: "[", Codec: "S2"}}
 		},
@@ -40,6 +40,23 @@ func TestFewerLargerSetsLoseNothing(t *testing.T) {
 	get(s, keyOf(0))
 	if set(s, "one more", ""); peek(s, keyOf(0)).Found || !peek(s, keyOf(1)).Found {
 		t.Error("the first entry written was not the first to go")
+	}
+}
+
+func TestSetsThatCostTooMuchAreJoined(t *testing.T) {
+	for _, c := range []struct {
+		sets, capacity, wantSets, wantCapacity int
+		maxBytes                               int64
+	}{
+		{4096, 3, 4096, 3, 4 << 20},
+		{65536, 3, 4096, 48, 4 << 20},
+		{65535, 0, 4095, 0, 4 << 20},
+		{65536, 3, 65536, 3, 4 << 30},
+	} {
+		got := joinSets(admin.Settings{Sets: c.sets, CapacityPerSet: c.capacity, MaxBytes: c.maxBytes})
+		if got.Sets != c.wantSets || got.CapacityPerSet != c.wantCapacity {
+			t.Errorf("%+v: got %d sets of %d", c, got.Sets, got.CapacityPerSet)
+		}
 	}
 }
 
@@ -75,5 +92,21 @@ func TestOwnPolicySeesKeys(t *testing.T) {
 	}
 	if peek(s, "tmp:b").Found || !peek(s, "a").Found || s.Stats().Policy != name {
 		t.Errorf("the policy is not in force: %+v", s.Stats())
+	}
+}
+
+func TestStatsHaveTheAdviceAndThePolicyInForce(t *testing.T) {
+	s := newStore(t, admin.Settings{Sets: 1, CapacityPerSet: 500, Policy: "Auto", MaxBytes: 4 << 20})
+	if stats := s.Stats(); stats.Advice != nil || stats.Policy != "LRU" {
+		t.Fatalf("with no traffic: %+v", stats)
+	}
+	for n := range 30_000 { // a loop that LRU never hits
+		if name := keyOf(n % 600); !get(s, name).Found {
+			set(s, name, "")
+		}
+	}
+	s.Reorder()
+	if stats := s.Stats(); len(stats.Advice) == 0 || stats.Policy == "LRU" || stats.Policy == "Auto" {
+		t.Errorf("after a loop: %+v", stats)
 	}
 }

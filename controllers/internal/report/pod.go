@@ -55,6 +55,8 @@ func failure(c corev1.ContainerStatus) string {
 	switch {
 	case strings.Contains(reason, "Image"):
 		return fmt.Sprintf("cannot pull the image %s: correct spec.image, or add spec.podTemplate.imagePullSecrets", c.Image)
+	case exit != nil && exit.Reason == "StartError":
+		return fmt.Sprintf("cannot start (%s): spec.image must hold /cachenode", exit.Message)
 	case exit != nil && (c.RestartCount > 1 || reason == "CrashLoopBackOff"):
 		return fmt.Sprintf("keeps stopping (%s, exit code %d): see `kubectl logs --previous`, and check spec.image and spec.resources", exit.Reason, exit.ExitCode)
 	case strings.HasSuffix(reason, "Error"):

@@ -17,6 +17,7 @@ func TestDescribeTellsAFailureFromAStart(t *testing.T) {
 		"restartCount: 9, ready: true, " + oom:                                          "",
 		"restartCount: 2, state: {running: {}}, " + oom:                                 "keeps stopping (OOMKilled, exit code 137)",
 		"state: {waiting: {reason: CrashLoopBackOff}}, " + oom:                          "keeps stopping (OOMKilled, exit code 137)",
+		"lastState: {terminated: {reason: StartError, message: no such file}}":          "cannot start (no such file)",
 		"image: mine, state: {waiting: {reason: ErrImagePull}}":                         "cannot pull the image mine",
 		"image: mine, state: {waiting: {reason: ImagePullBackOff}}":                     "cannot pull the image mine",
 		"state: {waiting: {reason: CreateContainerConfigError, message: runs as root}}": "cannot start (CreateContainerConfigError: runs as root)",

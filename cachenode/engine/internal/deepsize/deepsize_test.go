@@ -10,11 +10,11 @@ import (
 
 type (
 	link struct {
-		next  *link
-		count int64
+		next *link
+		_    int64
 	}
 	point struct {
-		x, y int64
+		x, _ int64
 		at   time.Time
 	}
 	name string

@@ -48,7 +48,7 @@ func (w *walker) visit(v reflect.Value) {
 	case reflect.String:
 		w.total += int64(v.Len())
 	case reflect.Struct:
-		for i := range v.NumField() {
+		for i := range v.NumField() { //nolint:modernize // Fields also builds each field's description.
 			w.visit(v.Field(i))
 		}
 	case reflect.Array:

@@ -42,7 +42,6 @@ func (c *conn) topology() topology {
 	for _, r := range layout.Ranges {
 		// Clients insist on an owner for every slot. This node will redirect them once it knows one.
 		if t.hosts[r.Owner] == "" {
-			delete(t.hosts, r.Owner)
 			r.Owner = t.self
 		}
 		if last := len(t.ranges) - 1; last >= 0 && t.ranges[last].Owner == r.Owner {
@@ -54,7 +53,25 @@ func (c *conn) topology() topology {
 	return t
 }
 
-func (t topology) nodes() []int { return slices.Sorted(maps.Keys(t.hosts)) }
+// owners returns the nodes that have slots. Any other may be about to vanish, and a client
+// that knew of it would ask it for the next map.
+func (t topology) owners() []int {
+	var owners []int
+	for _, r := range t.ranges {
+		owners = append(owners, r.Owner)
+	}
+	slices.Sort(owners)
+	return slices.Compact(owners)
+}
+
+// nodes returns the owners, and this node.
+func (t topology) nodes() []int {
+	nodes := t.owners()
+	if !slices.Contains(nodes, t.self) {
+		nodes = append(nodes, t.self)
+	}
+	return nodes
+}
 
 func (t topology) rangesOf(node int) []admin.Range {
 	return slices.DeleteFunc(slices.Clone(t.ranges), func(r admin.Range) bool { return r.Owner != node })
@@ -92,8 +109,9 @@ func clusterSlots(c *conn, _ [][]byte) error {
 
 func clusterShards(c *conn, _ [][]byte) error {
 	t, w := c.topology(), &c.out
-	w.Array(len(t.hosts))
-	for _, node := range t.nodes() {
+	owners := t.owners()
+	w.Array(len(owners))
+	for _, node := range owners {
 		ranges := t.rangesOf(node)
 		w.Map(2)
 		w.String("slots")
@@ -133,15 +151,14 @@ func clusterNodes(c *conn, _ [][]byte) error {
 
 func clusterInfo(c *conn, _ [][]byte) error {
 	t := c.topology()
-	owners := slices.DeleteFunc(t.nodes(), func(node int) bool { return len(t.rangesOf(node)) == 0 })
 	c.out.Text(lines(
 		text("cluster_state", "ok"),
 		number("cluster_slots_assigned", admin.SlotCount),
 		number("cluster_slots_ok", admin.SlotCount),
 		number("cluster_slots_pfail", 0),
 		number("cluster_slots_fail", 0),
-		number("cluster_known_nodes", len(t.hosts)),
-		number("cluster_size", len(owners)),
+		number("cluster_known_nodes", len(t.nodes())),
+		number("cluster_size", len(t.owners())),
 		number("cluster_current_epoch", t.epoch),
 		number("cluster_my_epoch", t.epoch),
 	))

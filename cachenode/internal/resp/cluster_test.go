@@ -1,10 +1,12 @@
 package resp
 
 import (
+	"context"
 	"fmt"
 	"net"
 	"testing"
 
+	"github.com/setcache/setcache/api/admin"
 	"github.com/setcache/setcache/cachenode/internal/op"
 	"github.com/setcache/setcache/cachenode/internal/shard/shardtest"
 	"github.com/setcache/setcache/cachenode/internal/slot"
@@ -45,6 +47,21 @@ func TestClusterPortDescribesTheNodes(t *testing.T) {
 	client.check("CLUSTER SHARDS", fmt.Sprintf("*[*[$slots *[:0 :8191] $nodes *[*[$id $%s $port :%d $ip $127.0.0.1 ...", a, port))
 	client.check("CLUSTER INFO", "$cluster_state:ok\r\ncluster_slots_assigned:16384\r\n...")
 	client.check("INFO cluster", "$# Cluster\r\ncluster_enabled:1\r\n")
+}
+
+// A drainedCache is a node that has given all its slots to node 0, as has node 2.
+type drainedCache struct{ op.Cache }
+
+func (drainedCache) Layout(context.Context) op.Layout {
+	return op.Layout{Self: 1, Ranges: []admin.Range{{Last: admin.SlotCount - 1}}, Hosts: map[int]string{0: "a", 1: "b", 2: "c"}}
+}
+
+func TestClientsAreNotSentToNodesWithoutSlots(t *testing.T) {
+	client, port := dialClusterPort(t, drainedCache{})
+	if shards := client.do("CLUSTER", "SHARDS"); len(shards.elements) != 1 {
+		t.Errorf("CLUSTER SHARDS lists %v", shards)
+	}
+	client.check("CLUSTER NODES", fmt.Sprintf("$%s a:%d@0 master - 0 0 0 connected 0-16383\n%s b:%[2]d@0 myself,master - 0 0 0 connected\n", nodeID(0), port, nodeID(1)))
 }
 
 func TestLoneNodeIsAClusterAtTheAddressThatWasDialled(t *testing.T) {

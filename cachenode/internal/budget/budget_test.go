@@ -102,6 +102,30 @@ func TestOnlyClientsBelowTheLeastRateAreCutOff(t *testing.T) {
 	}
 }
 
+func TestNewcomerDoesNotWaitForACrowdOfStalledClients(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := New(0)
+		var crowd sync.WaitGroup
+		for range 100 {
+			near, _ := net.Pipe()
+			lease := b.Lease(func() { _ = near.Close() })
+			crowd.Go(func() {
+				defer lease.Release()
+				_ = lease.Grow(t.Context(), allowance/8)
+				_ = near.SetDeadline(time.Now().Add(time.Hour))
+				_, _ = lease.Read(near, make([]byte, 1))
+			})
+		}
+		synctest.Wait()
+		began, newcomer := time.Now(), b.Lease(func() {})
+		if err := newcomer.Grow(t.Context(), allowance/8); err != nil || time.Since(began) > patience {
+			t.Errorf("after %v, Grow returned %v", time.Since(began), err)
+		}
+		newcomer.Release()
+		crowd.Wait()
+	})
+}
+
 func TestReadAll(t *testing.T) {
 	for _, size := range []int{0, 1, Free - 1, Free, Free + 1, 3 << 20} {
 		body, lease := strings.Repeat("x", size), New(0).Lease(func() {})

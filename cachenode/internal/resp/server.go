@@ -3,6 +3,7 @@ package resp
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
 	"errors"
 	"log/slog"
 	"maps"
@@ -119,8 +120,8 @@ func (s *Server) refuse(client net.Conn, reason error) {
 	case s.refusing <- struct{}{}:
 	default:
 		// The write cannot block on a new connection, but under TLS it would wait for a handshake.
-		if plain, ok := client.(*net.TCPConn); ok {
-			_, _ = plain.Write(errorLine(reason))
+		if _, secured := client.(*tls.Conn); !secured {
+			_, _ = client.Write(errorLine(reason))
 		}
 		_ = client.Close()
 		return

@@ -76,18 +76,24 @@ func TestRepliesWaitForMemory(t *testing.T) {
 		writer.send(encode("SET", "large", large))
 		writer.expect("+OK")
 
-		var readers []*testClient
-		for i := range 4 {
-			readers = append(readers, connect())
-			readers[i].send("GET large\r\n")
-			synctest.Wait()
+		const readers = 4
+		turn := make(chan struct{})
+		for range readers {
+			reader := connect()
+			go func() {
+				reader.send("GET large\r\n")
+				_, _ = reader.in.Peek(1)
+				<-turn
+				reader.expect("$" + large)
+			}()
 		}
-		for i, reader := range readers {
-			if synctest.Wait(); granted.Load() != int64(i+1) {
-				t.Fatalf("%d replies were made while %d had been read", granted.Load(), i)
+		for read := range int64(readers) {
+			if synctest.Wait(); granted.Load() != read+1 {
+				t.Errorf("%d replies were made while %d had been read", granted.Load(), read)
 			}
-			reader.expect("$" + large)
+			turn <- struct{}{}
 		}
+		synctest.Wait()
 	})
 }
 

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/setcache/setcache/cachenode/internal/budget"
+	"github.com/setcache/setcache/cachenode/internal/raw"
 )
 
 // A Socket belongs to one goroutine, except where a method says otherwise.
@@ -39,7 +40,7 @@ type Socket struct {
 // New wraps conn. maxRequest returns the size of the longest request, which is also how much is
 // read in advance while a write is stuck. It is called only while the owner is in Fill or Write.
 func New(conn net.Conn, memory *budget.Budget, maxRequest func() int) *Socket {
-	s := &Socket{conn: conn, maxRequest: maxRequest, lastWrite: time.Now(), watched: true}
+	s := &Socket{conn: raw.Conn(conn), maxRequest: maxRequest, lastWrite: time.Now(), watched: true}
 	s.Lease = memory.Lease(s.Abort)
 	s.in.buf = make([]byte, firstSize)
 	s.watch = time.AfterFunc(watchDelay, s.inspect)
@@ -70,7 +71,7 @@ func (s *Socket) Abort() {
 	if secured, ok := conn.(interface{ NetConn() net.Conn }); ok {
 		conn = secured.NetConn() // closing a TLS connection would wait to say goodbye
 	}
-	if tcp, ok := conn.(*net.TCPConn); ok {
+	if tcp, ok := conn.(interface{ SetLinger(int) error }); ok {
 		_ = tcp.SetLinger(0) // the kernel need not keep what the client never took
 	}
 	_ = conn.Close()

@@ -77,11 +77,11 @@ var _ = Describe("Memory", func() {
 
 	It("grows with maxBytes by a rollout, and shrinks with the next one", func() {
 		s := settledCache("maxBytes: 100Mi")
-		Expect(limitOf(s)).To(Equal("216Mi"))
+		Expect(limitOf(s)).To(Equal("241Mi"))
 
 		s.Edit("maxBytes: 1000Mi")
 		s.AwaitSettled()
-		Expect(limitOf(s)).To(Equal("1296Mi"))
+		Expect(limitOf(s)).To(Equal("1424Mi"))
 		Expect(s.Node(0).Settings().MaxBytes).To(BeEquivalentTo(1000 << 20))
 
 		pods := s.PodUIDs()
@@ -90,12 +90,12 @@ var _ = Describe("Memory", func() {
 		Expect(s.PodUIDs()).To(Equal(pods))
 		patch(s.Set(), "spec: {template: {metadata: {annotations: {kubectl.kubernetes.io/restartedAt: now}}}}")
 		s.AwaitReplaced(pods)
-		Expect(limitOf(s)).To(Equal("216Mi"))
+		Expect(limitOf(s)).To(Equal("241Mi"))
 	})
 
 	It("is reported when the user's limit is too small, and no pod is rolled to one that cannot run", func() {
 		s := createCache("shop", "{maxBytes: 1Gi, resources: {limits: {memory: 256Mi}}}")
-		s.AwaitFault(configured, "MemoryTooSmall", "needs 1325Mi")
+		s.AwaitFault(configured, "MemoryTooSmall", "needs 1453Mi")
 		s.Await(ready, holding())
 
 		s.Edit("resources: {limits: {memory: 32Mi}}")

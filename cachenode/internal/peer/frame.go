@@ -31,6 +31,8 @@ const (
 	maxPayload = 512 << 20
 	// keptBuffer is the size up to which a buffer is worth keeping for the next frame.
 	keptBuffer = 64 << 10
+	// growth is the factor by which the buffer for a large payload grows.
+	growth = 8
 )
 
 // A header precedes each payload.
@@ -40,10 +42,10 @@ type header struct {
 	method Method
 }
 
-func appendFrame(out []byte, call uint32, method Method, payload []byte) []byte {
-	out = binary.LittleEndian.AppendUint32(out, uint32(len(payload)))
-	out = binary.LittleEndian.AppendUint32(out, call)
-	return append(append(out, byte(method)), payload...)
+func (h header) append(out []byte) []byte {
+	out = binary.LittleEndian.AppendUint32(out, h.length)
+	out = binary.LittleEndian.AppendUint32(out, h.call)
+	return append(out, byte(h.method))
 }
 
 func (c *conn) readHeader() (header, error) {
@@ -64,9 +66,11 @@ func (c *conn) readHeader() (header, error) {
 func (c *conn) readPayload(h header, buffer []byte) ([]byte, error) {
 	buffer = buffer[:0]
 	for len(buffer) < int(h.length) {
-		have := len(buffer)
-		step := min(int(h.length)-have, max(cap(buffer)-have, 7*have, keptBuffer))
-		buffer = slices.Grow(buffer, step)[:have+step]
+		have, next := len(buffer), int(h.length)
+		for next > max(growth*have, cap(buffer), keptBuffer) {
+			next = (next + growth - 1) / growth
+		}
+		buffer = slices.Grow(buffer, next-have)[:next]
 		if _, err := io.ReadFull(c.in, buffer[have:]); err != nil {
 			return nil, err
 		}
@@ -74,8 +78,8 @@ func (c *conn) readPayload(h header, buffer []byte) ([]byte, error) {
 	return buffer, nil
 }
 
-// Recycle empties a buffer for the next frame, or lets go of it if it is large.
-func Recycle(buffer []byte) []byte {
+// recycle empties a buffer for the next frame, or lets go of it if it is large.
+func recycle(buffer []byte) []byte {
 	if cap(buffer) > keptBuffer {
 		return nil
 	}

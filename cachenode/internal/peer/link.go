@@ -56,7 +56,7 @@ func newLink(c *conn) *link {
 	return l
 }
 
-func (l *link) start(call *Call, method Method, request []byte) {
+func (l *link) start(call *Call, method Method, request *Message) {
 	l.callsMu.Lock()
 	l.lastCall++
 	id := l.lastCall

@@ -29,7 +29,7 @@ func handle(_ context.Context, r *peer.Request) error {
 		r.Detach()
 		time.Sleep(time.Minute)
 	}
-	r.Reply = append(r.Reply, r.Body...)
+	r.Reply.Attach(r.Body)
 	return nil
 }
 
@@ -37,7 +37,7 @@ func handle(_ context.Context, r *peer.Request) error {
 func pool(t *testing.T, hosts map[string]int) *peer.Pool {
 	servers := map[string]*peer.Server{}
 	for host, node := range hosts {
-		servers[host] = peer.NewServer(node, handle)
+		servers[host] = peer.NewServer(node, handle, func(context.Context, int) func() { return func() {} })
 	}
 	return peer.NewPool(t.Context(), 0, peer.Network{
 		Name: func(node int) string { return fmt.Sprint("node-", node) },
@@ -57,13 +57,13 @@ func TestCallsShareALinkAndASlowOneHoldsUpNone(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p := pool(t, map[string]int{"node-1": 1})
 		var first peer.Call
-		p.Start(&first, 1, slow, []byte("at last"))
+		p.Start(&first, 1, slow, &peer.Message{Bytes: []byte("at last")})
 
 		began := time.Now()
 		var calls sync.WaitGroup
 		for i := range 50 {
 			calls.Go(func() {
-				request := bytes.Repeat([]byte{byte(i)}, i*i*100)
+				request := bytes.Repeat([]byte{byte(i)}, i*i*400)
 				if reply, err := p.Call(t.Context(), 1, echo, request); err != nil || !bytes.Equal(reply, request) {
 					t.Errorf("call %d got %d bytes, %v", i, len(reply), err)
 				}

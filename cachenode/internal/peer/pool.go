@@ -66,12 +66,12 @@ func (p *Pool) Hint(addresses map[int]string) {
 }
 
 // Start sends a request to a node. The caller must Wait for the call, and may reuse request at once.
-func (p *Pool) Start(call *Call, node int, method Method, request []byte) {
+func (p *Pool) Start(call *Call, node int, method Method, request *Message) {
 	if call.done == nil {
 		call.done = make(chan error, 1)
 	}
-	if len(request) > maxPayload {
-		call.done <- fmt.Errorf("%w: %d bytes exceed the limit of %d", ErrNotSent, len(request), maxPayload)
+	if request.Len() > maxPayload {
+		call.done <- fmt.Errorf("%w: %d bytes exceed the limit of %d", ErrNotSent, request.Len(), maxPayload)
 		return
 	}
 	l, err := p.link(node)
@@ -85,7 +85,7 @@ func (p *Pool) Start(call *Call, node int, method Method, request []byte) {
 // Call sends a request to a node and returns the reply.
 func (p *Pool) Call(ctx context.Context, node int, method Method, request []byte) ([]byte, error) {
 	var call Call
-	p.Start(&call, node, method, request)
+	p.Start(&call, node, method, &Message{Bytes: request})
 	select {
 	case err := <-call.done:
 		return call.Reply, err

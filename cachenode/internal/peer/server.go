@@ -8,7 +8,7 @@ import (
 	"sync"
 )
 
-// A Handler answers a request by appending to r.Reply. It runs on the goroutine that reads
+// A Handler answers a request by filling in r.Reply. It runs on the goroutine that reads
 // the link, so it must call [Request.Detach] before it waits or does long work.
 //
 // ctx ends with the link, and before any request of a newer link from the same node is
@@ -20,10 +20,21 @@ type Handler func(ctx context.Context, r *Request) error
 type Request struct {
 	Method Method
 	Body   []byte
-	Reply  []byte
+	Reply  Message
 
-	session  *session
-	detached bool
+	session           *session
+	call              uint32
+	detached, replied bool
+}
+
+// Respond sends the reply now, for a handler that must outlive what it has attached to it.
+func (r *Request) Respond() { r.finish(kindReply, &r.Reply) }
+
+func (r *Request) finish(kind Method, m *Message) {
+	if !r.replied {
+		r.replied = true
+		r.session.send(r.call, kind, m)
+	}
 }
 
 // Detach lets the link go on with its next requests while this one is handled.
@@ -38,19 +49,23 @@ func (r *Request) Detach() {
 type Server struct {
 	self   int
 	handle Handler
+	borrow Lender
 
 	mu       sync.Mutex
 	sessions map[uint32]*session // the newest from each node
 }
 
+// A Lender waits until there is memory for a large request.
+type Lender func(ctx context.Context, bytes int) (giveBack func())
+
 // NewServer returns the server of the node with the ordinal self.
-func NewServer(self int, handle Handler) *Server {
-	return &Server{self: self, handle: handle, sessions: map[uint32]*session{}}
+func NewServer(self int, handle Handler, borrow Lender) *Server {
+	return &Server{self: self, handle: handle, borrow: borrow, sessions: map[uint32]*session{}}
 }
 
 // Serve answers the requests of one link until it fails or ctx ends, and closes it.
 func (s *Server) Serve(ctx context.Context, socket net.Conn) error {
-	session := &session{conn: newConn(ctx, socket), handle: s.handle}
+	session := &session{conn: newConn(ctx, socket), server: s}
 	defer session.close(nil)
 
 	var err error
@@ -62,7 +77,7 @@ func (s *Server) Serve(ctx context.Context, socket net.Conn) error {
 		return err
 	}
 	session.readers.Go(session.read)
-	session.everyBeat(func() { session.send(0, kindHeartbeat, nil) })
+	session.everyBeat(func() { session.send(0, kindHeartbeat, new(Message)) })
 	session.readers.Wait()
 	return context.Cause(session.ctx)
 }
@@ -87,7 +102,7 @@ func (s *Server) admit(next *session) byte {
 type session struct {
 	*conn
 	hello
-	handle  Handler
+	server  *Server
 	readers sync.WaitGroup // the one that reads, and those that have detached
 }
 
@@ -95,20 +110,30 @@ type session struct {
 func (s *session) read() {
 	r := Request{session: s}
 	for !r.detached {
-		h, err := s.readHeader()
-		if err == nil {
-			r.Body, err = s.readPayload(h, r.Body)
-		}
-		if err != nil {
+		if err := s.serveNext(&r); err != nil {
 			s.close(err)
 			return
 		}
-		r.Method = h.method
-		if err := s.handle(s.ctx, &r); err != nil {
-			s.send(h.call, kindRefusal, []byte(err.Error()))
-		} else {
-			s.send(h.call, kindReply, r.Reply)
-		}
-		r.Body, r.Reply = Recycle(r.Body), Recycle(r.Reply)
 	}
+}
+
+func (s *session) serveNext(r *Request) error {
+	h, err := s.readHeader()
+	if err != nil {
+		return err
+	}
+	if h.length > maxQueued {
+		defer s.server.borrow(s.ctx, int(h.length))()
+	}
+	if r.Body, err = s.readPayload(h, r.Body); err != nil {
+		return err
+	}
+	r.Method, r.call, r.replied = h.method, h.call, false
+	if err := s.server.handle(s.ctx, r); err != nil {
+		r.finish(kindRefusal, &Message{Bytes: []byte(err.Error())})
+	}
+	r.Respond()
+	r.Body = recycle(r.Body)
+	r.Reply.Reset()
+	return nil
 }

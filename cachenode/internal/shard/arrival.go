@@ -21,11 +21,15 @@ const (
 // An arrival is the receiving end of a move: slots that one flip gave this node from the
 // same former owners. It covers the slots that point to it, and later maps can take some away.
 type arrival struct {
-	flipped   uint64
-	former    []int
+	flipped uint64
+	former  []int
+	// stale is set if the store has old entries of the slots, which must go first.
+	stale     bool
 	waitUntil time.Time
 	// source has the entries. It is set before the slots are served, and does not change.
 	source *source
+	// fetching holds a token for each fetch under way.
+	fetching chan struct{}
 
 	// mu is held from the check that an entry may land until it has.
 	mu sync.Mutex
@@ -47,20 +51,25 @@ type source struct {
 // newArrivals collects the arrivals that one map begins.
 type newArrivals []*arrival
 
-func (list *newArrivals) of(r *admin.Range) *arrival {
+func (list *newArrivals) of(r *admin.Range, stale bool) *arrival {
 	for _, a := range *list {
-		if a.flipped == r.Flipped && slices.Equal(a.former, r.Former) {
+		if a.flipped == r.Flipped && a.stale == stale && slices.Equal(a.former, r.Former) {
 			return a
 		}
 	}
-	a := &arrival{flipped: r.Flipped, former: r.Former, waitUntil: time.Now().Add(claimWait), touched: map[uint64]struct{}{}}
+	a := &arrival{
+		flipped: r.Flipped, former: r.Former, stale: stale, waitUntil: time.Now().Add(claimWait),
+		fetching: make(chan struct{}, fetchesAtOnce), touched: map[uint64]struct{}{},
+	}
 	*list = append(*list, a)
 	return a
 }
 
 // receive sees an arrival through, from the claims to the last entry.
 func (n *Node) receive(a *arrival) {
-	n.discard()
+	if a.stale {
+		n.discard()
+	}
 	for _, former := range a.former {
 		for !n.claimFrom(former, a) {
 			if !pause.For(n.ctx, retryEvery) {

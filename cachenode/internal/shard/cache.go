@@ -14,6 +14,14 @@ type cache struct {
 	own  bool
 }
 
+// slots returns those that the cache consists of now.
+func (c cache) slots() *admin.Slots {
+	if c.own {
+		return c.node.SlotMap().Owned(c.node.self)
+	}
+	return admin.AllSlots()
+}
+
 // MaxValue implements [op.Cache].
 func (c cache) MaxValue() int64 { return c.node.store.MaxValue() }
 

@@ -3,12 +3,20 @@ package shard
 import (
 	"encoding/binary"
 	"errors"
+
+	"github.com/setcache/setcache/cachenode/internal/peer"
 )
 
 var errMalformed = errors.New("malformed message from another node")
 
 func appendBytes(out, data []byte) []byte {
 	return append(binary.AppendUvarint(out, uint64(len(data))), data...)
+}
+
+// attach is appendBytes for a value, which may be too large to copy.
+func attach(m *peer.Message, value []byte) {
+	m.Bytes = binary.AppendUvarint(m.Bytes, uint64(len(value)))
+	m.Attach(value)
 }
 
 func appendBool(out []byte, b bool) []byte {

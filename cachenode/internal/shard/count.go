@@ -17,7 +17,7 @@ type countReply struct {
 func (c cache) Count(ctx context.Context) (total op.Counts) {
 	var mu sync.Mutex
 	// Slots that stay uncovered have no entry that a client could read.
-	_ = c.cover(ctx, func(owner int, slots *admin.Slots) (*admin.Slots, error) {
+	_ = c.node.cover(ctx, c.slots(), func(owner int, slots *admin.Slots) (*admin.Slots, error) {
 		reply, err := askAny(ctx, c.node, owner, methodCount, slots, c.node.answerCount)
 		if err != nil {
 			return slots, nil //nolint:nilerr // a node out of reach counts as empty

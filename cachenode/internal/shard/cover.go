@@ -16,24 +16,20 @@ import (
 // coverPatience is how long a request that spans the cache goes on without progress.
 const coverPatience = 2500 * time.Millisecond
 
-// cover has a request answered for every slot of the cache exactly once, however slots move
+// cover has a request answered for each of the slots in left exactly once, however they move
 // meanwhile. It calls visit for each owner, side by side, and again for the slots that visit
 // does not return as covered.
-func (c cache) cover(ctx context.Context, visit func(owner int, slots *admin.Slots) (*admin.Slots, error)) error {
-	n, left := c.node, admin.AllSlots()
-	if c.own {
-		left = n.SlotMap().Owned(n.self)
-	}
+func (n *Node) cover(ctx context.Context, left *admin.Slots, visit func(owner int, slots *admin.Slots) (*admin.Slots, error)) error {
 	for giveUp := time.Now().Add(coverPatience); ; {
 		before := left.Len()
 		var mu sync.Mutex
 		var visits sync.WaitGroup
 		for owner, slots := range n.view.Load().byOwner(left) {
+			if owner == admin.NoOwner {
+				continue // its last owner may still be serving
+			}
 			visits.Go(func() {
-				covered, err := slots, error(nil) // a slot with no owner has no entries
-				if owner != admin.NoOwner {
-					covered, err = visit(owner, slots)
-				}
+				covered, err := visit(owner, slots)
 				if err != nil {
 					return
 				}

@@ -96,12 +96,12 @@ func (r *round) run(ctx context.Context) {
 }
 
 func (r *round) send(s *share) {
-	r.message = binary.AppendUvarint(r.message, uint64(s.room))
+	r.message.Bytes = binary.AppendUvarint(r.message.Bytes, uint64(s.room))
 	for _, step := range s.steps {
-		r.message = appendOp(r.message, &r.batch.Ops[step.at], step.chained)
+		encodeOp(&r.message, &r.batch.Ops[step.at], step.chained)
 	}
-	r.node.peers.Start(&s.call, s.owner, methodOps, r.message)
-	r.message = peer.Recycle(r.message)
+	r.node.peers.Start(&s.call, s.owner, methodOps, &r.message)
+	r.message.Reset()
 	r.node.traffic.forwarded.Add(uint64(len(s.steps)))
 	r.node.traffic.frames.Add(1)
 }

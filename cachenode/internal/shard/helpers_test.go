@@ -70,7 +70,7 @@ func kept(c op.Cache, n int) (found int) {
 func wantValue(t *testing.T, c op.Cache, key, want string) {
 	t.Helper()
 	if r := do(c, get(key))[0]; r.Status != op.OK || string(r.Value) != want {
-		t.Errorf("%s holds %q with status %d, want %q", key, r.Value, r.Status, want)
+		t.Errorf("%s holds %.40q with status %d, want %.40q", key, r.Value, r.Status, want)
 	}
 }
 

@@ -80,13 +80,16 @@ func (n *Node) ifCurrent(a *arrival, e *op.Entry, use func()) {
 	}
 }
 
-// land stores those of an arrival's entries that are still current.
-func (n *Node) land(a *arrival, entries []op.Entry) {
+// land stores those of an arrival's entries that are still current. It returns those
+// that it would have stored, had they come with their values.
+func (n *Node) land(a *arrival, entries []op.Entry) (large []op.Entry) {
 	var count, size uint64
 	for i := range entries {
 		e := &entries[i]
 		n.ifCurrent(a, e, func() {
-			if n.store.Import(e) {
+			if withheld(e) {
+				large = append(large, *e)
+			} else if n.store.Import(e) {
 				count++
 				size += uint64(len(e.Key) + len(e.Stored))
 			}
@@ -94,4 +97,5 @@ func (n *Node) land(a *arrival, entries []op.Entry) {
 	}
 	n.traffic.movedEntries.Add(count)
 	n.traffic.movedBytes.Add(size)
+	return large
 }

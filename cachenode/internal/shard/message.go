@@ -2,53 +2,54 @@ package shard
 
 import (
 	"encoding/binary"
-	"slices"
 
 	"github.com/setcache/setcache/cachenode/internal/op"
+	"github.com/setcache/setcache/cachenode/internal/peer"
 )
 
 // This file has the binary forms of what travels in bulk: operations, results and pages.
 // Nodes of different releases meet in every upgrade, so a changed form needs a new method.
 
-// appendOp encodes o, chained to the next operation or not.
-func appendOp(out []byte, o *op.Op, chained bool) []byte {
+// encodeOp adds o to m, chained to the next operation or not.
+func encodeOp(m *peer.Message, o *op.Op, chained bool) {
 	flags := o.Flags &^ op.Chained
 	if chained {
 		flags |= op.Chained
 	}
-	out = append(out, byte(o.Kind), o.DB, byte(o.Expiry.Mode))
+	out := append(m.Bytes, byte(o.Kind), o.DB, byte(o.Expiry.Mode))
 	out = binary.AppendUvarint(out, uint64(flags))
 	out = binary.AppendVarint(out, o.Expiry.Millis)
 	out = binary.AppendVarint(out, o.N)
 	out = binary.AppendVarint(out, o.M)
 	out = binary.AppendUvarint(out, o.Version)
-	return appendBytes(appendBytes(appendBytes(out, o.Key), o.Value), o.Arg)
+	m.Bytes = appendBytes(appendBytes(out, o.Key), o.Arg)
+	attach(m, o.Value)
 }
 
 func (d *decoder) op(o *op.Op) {
 	o.Kind, o.DB, o.Expiry.Mode = op.Kind(d.byte()), d.byte(), op.ExpiryMode(d.byte())
 	o.Flags = op.Flags(d.uint())
 	o.Expiry.Millis, o.N, o.M, o.Version = d.int(), d.int(), d.int(), d.uint()
-	o.Key, o.Value, o.Arg = d.bytes(), d.bytes(), d.bytes()
+	o.Key, o.Arg, o.Value = d.bytes(), d.bytes(), d.bytes()
 	d.check(o.Kind.Valid() && o.DB < op.Databases && o.Expiry.Mode <= op.At && len(o.Key) <= op.MaxKey && len(o.Arg) <= op.MaxKey)
 }
 
-func appendResult(out []byte, r *op.Result) []byte {
-	out = appendBool(append(out, byte(r.Status)), r.Found)
-	out = binary.AppendVarint(out, r.N)
-	out = appendBytes(appendBytes(out, r.Value), r.ContentType)
-	if r.Meta == (op.Meta{}) {
-		return appendBool(out, false)
+func encodeResult(m *peer.Message, r *op.Result) {
+	out := appendBool(append(m.Bytes, byte(r.Status)), r.Found)
+	out = appendBytes(binary.AppendVarint(out, r.N), r.ContentType)
+	described := r.Meta != op.Meta{}
+	if m.Bytes = appendBool(out, described); described {
+		m.Bytes = appendMeta(m.Bytes, &r.Meta)
 	}
-	return appendMeta(appendBool(out, true), &r.Meta)
+	attach(m, r.Value)
 }
 
 func (d *decoder) result(r *op.Result) {
-	r.Status, r.Found, r.N = op.Status(d.byte()), d.bool(), d.int()
-	r.Value, r.ContentType, r.Meta = d.bytes(), d.bytes(), op.Meta{}
+	*r = op.Result{Status: op.Status(d.byte()), Found: d.bool(), N: d.int(), ContentType: d.bytes()}
 	if d.bool() {
 		d.meta(&r.Meta)
 	}
+	r.Value = d.bytes()
 	d.check(r.Status != op.Pending && r.Status <= op.Unknown)
 }
 
@@ -74,18 +75,15 @@ func (d *decoder) meta(m *op.Meta) {
 	}
 }
 
-// AppendBinary implements [encoding.BinaryAppender].
-func (p *page) AppendBinary(out []byte) ([]byte, error) {
-	slots, err := p.Slots.MarshalText()
-	out = slices.Grow(out, len(slots)+p.memory.Len()+(len(p.Entries)+1)*(metaSize+24))
-	out = binary.AppendUvarint(appendBytes(out, slots), p.Next)
+func (p *page) encode(m *peer.Message) {
+	slots, _ := p.Slots.MarshalText() // it cannot fail
+	m.Bytes = binary.AppendUvarint(appendBytes(m.Bytes, slots), p.Next)
 	for i := range p.Entries {
 		e := &p.Entries[i]
-		out = binary.AppendUvarint(append(out, e.DB), e.Position)
-		out = appendBytes(appendBytes(appendBytes(out, e.Key), e.ContentType), e.Stored)
-		out = appendMeta(out, &e.Meta)
+		out := binary.AppendUvarint(append(m.Bytes, e.DB), e.Position)
+		m.Bytes = appendMeta(appendBytes(appendBytes(out, e.Key), e.ContentType), &e.Meta)
+		attach(m, e.Stored)
 	}
-	return out, err
 }
 
 // decodePage returns a page that points into message.
@@ -95,8 +93,9 @@ func decodePage(message []byte) (*page, error) {
 	d.check(p.Slots.UnmarshalText(d.bytes()) == nil)
 	p.Next = d.uint()
 	for d.more() {
-		e := op.Entry{DB: d.byte(), Position: d.uint(), Key: d.bytes(), ContentType: d.bytes(), Stored: d.bytes()}
+		e := op.Entry{DB: d.byte(), Position: d.uint(), Key: d.bytes(), ContentType: d.bytes()}
 		d.meta(&e.Meta)
+		e.Stored = d.bytes()
 		d.check(e.DB < op.Databases && len(e.Key) <= op.MaxKey)
 		p.Entries = append(p.Entries, e)
 	}

@@ -2,7 +2,6 @@ package shard
 
 import (
 	"context"
-	"encoding"
 	"encoding/json"
 	"fmt"
 
@@ -44,7 +43,7 @@ func (n *Node) answer(ctx context.Context, r *peer.Request) error {
 	case methodPull:
 		return reply(r, n.answerPull)
 	case methodFetch:
-		return reply(r, n.answerFetch)
+		return n.answerFetch(ctx, r)
 	case methodRelease:
 		return reply(r, n.answerRelease)
 	case methodScan:
@@ -67,11 +66,11 @@ func reply[Request, Reply any](r *peer.Request, answer func(*Request) (*Reply, e
 	if err != nil {
 		return err
 	}
-	if binary, ok := any(result).(encoding.BinaryAppender); ok {
-		r.Reply, err = binary.AppendBinary(r.Reply)
-	} else {
-		r.Reply, err = json.Marshal(result)
+	if p, ok := any(result).(*page); ok {
+		p.encode(&r.Reply)
+		return nil
 	}
+	r.Reply.Bytes, err = json.Marshal(result)
 	return err
 }
 

@@ -3,6 +3,7 @@ package shard_test
 import (
 	"errors"
 	"regexp"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -70,6 +71,20 @@ func TestAMoveCarriesEntriesWithTheirMetadata(t *testing.T) {
 	})
 }
 
+func TestLargeValuesTravelToo(t *testing.T) {
+	withMove(t, func(t *testing.T, m *move) {
+		large := strings.Repeat("0123456789", 60_000)
+		do(m.target.Whole(), set("fetched", large), set("streamed", large), set("empty", ""))
+		m.begin()
+		wantValue(t, m.source.Whole(), "fetched", large)
+		m.finish()
+		wantValue(t, m.source.Whole(), "streamed", large)
+		if !do(m.source.Whole(), get("empty"))[0].Found {
+			t.Error("the empty value is lost")
+		}
+	})
+}
+
 func TestClientsGetEntriesAheadOfTheStream(t *testing.T) {
 	withMove(t, func(t *testing.T, m *move) {
 		do(m.source.Whole(), set("counter", "41"))
@@ -90,8 +105,9 @@ func TestAnArrivingEntryNeverUndoesAChange(t *testing.T) {
 			do(m.target.Whole(), set(simKey(7), "new"))
 			m.target.store.Remove(admin.AllSlots(), &op.Filter{}) // behind the shard layer's back
 		},
-		"flush":        func(t *testing.T, m *move) { remove(t, m.target.Whole(), op.Filter{}) },
-		"bulk removal": func(t *testing.T, m *move) { remove(t, m.target.Whole(), op.Filter{Key: regexp.MustCompile("7$")}) },
+		"flush":                       func(t *testing.T, m *move) { remove(t, m.target.Whole(), op.Filter{}) },
+		"flush of the source's share": func(t *testing.T, m *move) { remove(t, m.source.Own(), op.Filter{}) },
+		"bulk removal":                func(t *testing.T, m *move) { remove(t, m.target.Whole(), op.Filter{Key: regexp.MustCompile("7$")}) },
 		"write, then a restart": func(_ *testing.T, m *move) {
 			do(m.target.Whole(), set(simKey(7), "new"))
 			m.kill(1)

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/cachenode/internal/budget"
 	"github.com/setcache/setcache/cachenode/internal/op"
 	"github.com/setcache/setcache/cachenode/internal/peer"
 	"github.com/setcache/setcache/cachenode/internal/store"
@@ -34,7 +35,9 @@ type Node struct {
 
 	peers  *peer.Pool
 	server *peer.Server
-	rounds sync.Pool // of *round
+	// transit has the least allowance that a budget can have. See borrow.
+	transit *budget.Budget
+	rounds  sync.Pool // of *round
 
 	ctx        context.Context
 	stop       context.CancelFunc
@@ -71,12 +74,12 @@ type traffic struct {
 // New returns a node of a Cache.
 func New(opts Options) *Node {
 	n := &Node{
-		self: opts.Self, host: opts.Host, store: opts.Store, log: opts.Log,
+		self: opts.Self, host: opts.Host, store: opts.Store, log: opts.Log, transit: budget.New(0),
 		changed: make(chan struct{}), frozen: map[int]frozen{},
 	}
 	n.ctx, n.stop = context.WithCancel(context.Background())
 	n.peers = peer.NewPool(n.ctx, opts.Self, opts.Network)
-	n.server = peer.NewServer(opts.Self, n.answer)
+	n.server = peer.NewServer(opts.Self, n.answer, n.borrow)
 	n.rounds.New = func() any { return new(round) }
 	n.maxTouched = func() int64 { return max(1<<16, n.store.MaxValue()/128) }
 	n.ticks.Store(rand.Uint64() >> 1)

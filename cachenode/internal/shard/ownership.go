@@ -68,7 +68,7 @@ func (n *Node) gain(slot int, r *admin.Range, begun *newArrivals) {
 	case len(r.Former) == 0 && !n.stale.Has(slot):
 		n.setSlot(slot, n.ticks.Add(1), nil)
 	case s.arrival == nil || s.arrival.flipped != r.Flipped:
-		n.setSlot(slot, 0, begun.of(r))
+		n.setSlot(slot, 0, begun.of(r, n.stale.Has(slot)))
 	}
 }
 

@@ -20,8 +20,8 @@ type query struct {
 	DB    *uint8 `json:"db,omitempty"`
 	// Used is a range for the time of last use, without its upper end.
 	Used *[2]int64 `json:"used,omitempty"`
-	// Stored asks for the values too.
-	Stored bool `json:"stored,omitempty"`
+	// Room is the length of the longest value to include. A listing leaves it at 0.
+	Room int `json:"room,omitempty"`
 }
 
 func (q *query) selects(e *op.Entry) bool {
@@ -38,14 +38,17 @@ type page struct {
 	memory op.Buffer
 }
 
-// add copies e into the page.
-func (p *page) add(e *op.Entry, stored bool) {
+// add copies e into the page, and its value too if that is no longer than room.
+func (p *page) add(e *op.Entry, room int) {
 	kept := op.Entry{DB: e.DB, Key: p.memory.Copy(e.Key), ContentType: p.memory.Copy(e.ContentType), Meta: e.Meta, Position: e.Position}
-	if stored {
+	if len(e.Stored) <= room {
 		kept.Stored = p.memory.Copy(e.Stored)
 	}
 	p.Entries = append(p.Entries, kept)
 }
+
+// withheld reports whether a page has e without its value.
+func withheld(e *op.Entry) bool { return len(e.Stored) == 0 && e.Meta.Length > 0 }
 
 func (p *page) full() bool { return p.memory.Len()+len(p.Entries)*metaSize >= pageBytes }
 
@@ -58,7 +61,7 @@ func (n *Node) walk(slots *admin.Slots, q *query) *page {
 	visits := 0
 	p.Next = n.store.Walk(q.Cursor, func(e *op.Entry, slot int) bool {
 		if slots.Has(slot) && q.selects(e) {
-			p.add(e, q.Stored)
+			p.add(e, q.Room)
 		}
 		visits++
 		return visits < pageVisits && !p.full() && (q.Count == 0 || len(p.Entries) < q.Count)

@@ -2,6 +2,7 @@ package shard
 
 import (
 	"context"
+	"slices"
 	"sync/atomic"
 
 	"github.com/setcache/setcache/api/admin"
@@ -21,7 +22,14 @@ type removeReply struct {
 // Remove implements [op.Cache]. Entries that a move has not brought yet are removed too, but not counted.
 func (c cache) Remove(ctx context.Context, filter op.Filter) (int64, error) {
 	var removed atomic.Int64
-	err := c.cover(ctx, func(owner int, slots *admin.Slots) (*admin.Slots, error) {
+	// A client that visits each owner in turn has not heard of the moves under way.
+	slots := c.slots()
+	for _, r := range c.node.SlotMap().Ranges {
+		if slices.Contains(r.Former, c.node.self) {
+			slots.AddRange(r.First, r.Last)
+		}
+	}
+	err := c.node.cover(ctx, slots, func(owner int, slots *admin.Slots) (*admin.Slots, error) {
 		reply, err := askAny(ctx, c.node, owner, methodRemove, &removeRequest{*slots, filter}, c.node.answerRemove)
 		if err != nil {
 			return nil, err

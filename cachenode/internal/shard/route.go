@@ -23,7 +23,7 @@ type round struct {
 	serial bool
 
 	group   []step
-	message []byte
+	message peer.Message
 }
 
 // A share is one owner's part of a round.

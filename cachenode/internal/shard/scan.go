@@ -24,7 +24,7 @@ func (c cache) Scan(ctx context.Context, db uint8, cursor uint64, count int) ([]
 	}
 	var mu sync.Mutex
 	var all page
-	err := c.cover(ctx, func(owner int, slots *admin.Slots) (*admin.Slots, error) {
+	err := c.node.cover(ctx, c.slots(), func(owner int, slots *admin.Slots) (*admin.Slots, error) {
 		share := count
 		if !c.own {
 			share = min(count, pageVisits)*slots.Len()/admin.SlotCount + 1

@@ -62,8 +62,7 @@ func (n *Node) serve(ctx context.Context, b *op.Batch, steps []step, room int, r
 		}
 		switch {
 		case why == unfetched:
-			fetched = n.ticks.Load()
-			n.fetch(ctx, b, steps[done:])
+			fetched = n.fetch(ctx, b, steps[done:])
 		case why == unclaimed && !n.awaitClaims(ctx, group):
 			n.fail(b, group, op.Unavailable)
 			ran = len(group)

@@ -1,6 +1,7 @@
 package shard
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -29,8 +30,8 @@ var (
 
 // stream brings all entries of an arrival, hottest first.
 func (n *Node) stream(a *arrival) error {
-	ctx, cancel := context.WithCancel(n.ctx)
-	defer cancel()
+	ctx, cancel := context.WithCancelCause(n.ctx)
+	defer cancel(nil)
 
 	// One page travels while the one before it lands.
 	pages := make(chan *page)
@@ -40,15 +41,16 @@ func (n *Node) stream(a *arrival) error {
 		err = n.pull(ctx, a, pages)
 	}()
 	for p := range pages {
-		n.land(a, p.Entries)
+		for _, e := range n.land(a, p.Entries) {
+			if err := n.persist(ctx, a, func() error { return n.fetchLarge(ctx, a, &e) }); err != nil {
+				cancel(err)
+			}
+		}
 		if !a.countOff(p.Entries) {
-			cancel()
+			cancel(errEnded)
 		}
 	}
-	if ctx.Err() != nil && n.ctx.Err() == nil {
-		return errEnded
-	}
-	return err
+	return cmp.Or(context.Cause(ctx), err)
 }
 
 func (n *Node) pull(ctx context.Context, a *arrival, pages chan<- *page) error {
@@ -63,7 +65,7 @@ func (n *Node) pull(ctx context.Context, a *arrival, pages chan<- *page) error {
 	}
 	hottest := int64(math.MaxInt64)
 	for _, coldest := range append(*edges, math.MinInt64) {
-		request := pullRequest{Ticket: from.ticket, Query: query{Stored: true, Used: &[2]int64{coldest, hottest}}}
+		request := pullRequest{Ticket: from.ticket, Query: query{Room: pageBytes, Used: &[2]int64{coldest, hottest}}}
 		for more := true; more; more = request.Query.Cursor != 0 {
 			var p *page
 			err := n.persist(ctx, a, func() (err error) {

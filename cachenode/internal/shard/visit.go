@@ -35,16 +35,26 @@ func (n *Node) answerOps(ctx context.Context, r *peer.Request) error {
 	if d.err != nil {
 		return d.err
 	}
-	done, bounced := n.serve(ctx, b, v.steps, room, r)
-	var need int64
-	if done < len(v.steps) {
-		need = b.Results[done].N
+	done, bounced := n.serve(ctx, b, v.steps, min(room, replyBytes), r)
+	if need := v.need(done); done == 0 && need > replyBytes && need <= room {
+		r.Detach()
+		defer n.borrow(ctx, need)()
+		done, bounced = n.serve(ctx, b, v.steps, need, r)
 	}
-	r.Reply = binary.AppendVarint(appendBool(r.Reply, bounced), need)
+	r.Reply.Bytes = binary.AppendVarint(appendBool(r.Reply.Bytes, bounced), int64(v.need(done)))
 	for i := range done {
-		r.Reply = appendResult(r.Reply, &b.Results[i])
+		encodeResult(&r.Reply, &b.Results[i])
 	}
+	r.Respond()
 	return nil
+}
+
+// need returns the room that the step after the done ones is known to need.
+func (v *visit) need(done int) int {
+	if done == len(v.steps) {
+		return 0
+	}
+	return int(v.batch.Results[done].N)
 }
 
 func (v *visit) recycle() {

@@ -69,12 +69,12 @@ func TestPodsNameNoUserUnlessAskedTo(t *testing.T) {
 
 func TestResourcesAreFilledIn(t *testing.T) {
 	for resources, want := range map[string][4]string{ // memory request and limit, CPU request and limit
-		"{}":                         {"250Mi", "250Mi", "50m", "0"},
+		"{}":                         {"282Mi", "282Mi", "50m", "0"},
 		"{limits: {memory: 1Gi}}":    {"1Gi", "1Gi", "50m", "0"},
 		"{requests: {memory: 1Gi}}":  {"1Gi", "1Gi", "50m", "0"},
-		"{requests: {memory: 10Mi}}": {"10Mi", "250Mi", "50m", "0"},
-		"{limits: {cpu: 10m}}":       {"250Mi", "250Mi", "0", "10m"},
-		"{requests: {cpu: 2}}":       {"250Mi", "250Mi", "2", "0"},
+		"{requests: {memory: 10Mi}}": {"10Mi", "282Mi", "50m", "0"},
+		"{limits: {cpu: 10m}}":       {"282Mi", "282Mi", "0", "10m"},
+		"{requests: {cpu: 2}}":       {"282Mi", "282Mi", "2", "0"},
 	} {
 		r := workloadOf(t, "resources: "+resources).Template.Spec.Containers[0].Resources
 		if got := [4]string{r.Requests.Memory().String(), r.Limits.Memory().String(), r.Requests.Cpu().String(), r.Limits.Cpu().String()}; got != want {

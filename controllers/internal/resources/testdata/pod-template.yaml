@@ -69,10 +69,10 @@ spec:
       timeoutSeconds: 3
     resources:
       limits:
-        memory: 250Mi
+        memory: 282Mi
       requests:
         cpu: 50m
-        memory: 250Mi
+        memory: 282Mi
     securityContext:
       allowPrivilegeEscalation: false
       capabilities:

@@ -73,7 +73,7 @@ func TestAutoSettlesAmongClosePolicies(t *testing.T) {
 	for name, keys := range map[string]traffic{
 		"uniform": func(int) int { return random.IntN(3 * capacity) },
 		"zipf":    zipfTraffic(100 * capacity),
-		"loop":    loopTraffic(3 * capacity),
+		"loop":    loopTraffic(10 * capacity),
 	} {
 		cache := open(t, engine.Options[int, int]{Sets: 1, CapacityPerSet: capacity, Policy: engine.Auto(), Hash: spread})
 		serve(t, cache, 150*capacity, keys)

@@ -76,9 +76,9 @@ func New(inspect func() State) *Advisor {
 		a.shadows = append(a.shadows, &shadow{column: i, keys: &a.keys, factory: f, scale: 1})
 	}
 	a.race = race{
-		stubborn: a.columns(policy.MRU(), policy.BiggestFirst()),
-		learning: a.columns(policy.S3FIFO(), policy.TinyLFU()),
-		caution:  1,
+		stubborn:  a.columns(policy.MRU(), policy.BiggestFirst()),
+		forgetful: a.columns(policy.LRU(), policy.FIFO()),
+		caution:   1,
 	}
 	a.resized()[0].scale, a.resized()[1].scale = 0.5, 2
 	a.resample(idealRate(a.state))

@@ -5,14 +5,16 @@ import "math/bits"
 const (
 	// handicap is the gain in hit ratio below which a switch is not worth making.
 	handicap = 0.005
+	// clearGain is the gain in hit ratio by which a switch must prove itself.
+	clearGain = 0.02
 	// The lead that wins is minLead hits plus a share of the entries: quickShare,
-	// or learnedShare where a switch would lose what the policy in force has
-	// learned. Caution raises it up to waryShare, which is more than one pass of
+	// or investedShare where a switch would lose what the policy in force has
+	// built up. Caution raises it up to waryShare, which is more than one pass of
 	// a loop can swing a lead by.
-	minLead      = 8
-	quickShare   = 1.0 / 64
-	learnedShare = 1.0 / 4
-	waryShare    = 2
+	minLead       = 8
+	quickShare    = 1.0 / 64
+	investedShare = 1.0 / 4
+	waryShare     = 2
 )
 
 // columns is a set of shadows, with a bit for each.
@@ -31,9 +33,10 @@ type race struct {
 	// stubborn policies never let old entries go. They can lead by the luck of
 	// what their shadows happened to hold, so they always need the longest lead.
 	stubborn columns
-	learning columns // those that know more than the entries' metadata tells
-	caution  float64 // multiplies the lead that wins; at least 1
-	loser    columns // the policy that the last race unseated, if any
+	// forgetful policies go by the recent past alone, so leaving them loses nothing.
+	forgetful columns
+	caution   float64 // multiplies the lead that wins; at least 1
+	loser     columns // the policy that the last race unseated, if any
 
 	heat
 }
@@ -41,7 +44,7 @@ type race struct {
 // A heat is the part of the race since the last switch.
 type heat struct {
 	leads  [maxShadows - 2]float64
-	gain   float64 // of the policy in force over the loser, and possibly negative
+	gain   float64 // of the policy in force over the loser, beyond clearGain
 	goal   float64 // the lead that wins
 	holder columns // the policy in force, once a read is recorded
 	won    bool
@@ -51,15 +54,15 @@ type heat struct {
 // record counts a read that hit in some shadows.
 func (r *race) record(hits columns, inForce, entries int) {
 	r.holder = 1 << inForce
-	share := quickShare
-	if r.learning&r.holder != 0 {
-		share = learnedShare
+	share := investedShare
+	if r.forgetful&r.holder != 0 {
+		share = quickShare
 	}
 	longest := minLead + waryShare*float64(entries)
 	r.goal = min((minLead+share*float64(entries))*r.caution, longest)
 
 	par, best := hits.count(r.holder), r.goal
-	r.gain += par - hits.count(r.loser)
+	r.gain += par - hits.count(r.loser) - clearGain
 	for i := range r.leads {
 		rival := columns(1) << i
 		lead := max(r.leads[i]+hits.count(rival)-par-handicap, 0)

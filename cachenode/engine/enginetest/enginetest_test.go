@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+	"testing/synctest"
 
 	"go.uber.org/goleak"
 
@@ -59,6 +60,14 @@ func TestRoguePoliciesBreakNothing(t *testing.T) {
 func TestSuiteFailsPolicyThatLosesTrack(t *testing.T) {
 	wantFailure(t, "named as its victim entry 1", func(r reporter) {
 		checkPolicy(r, rogue(func() policy.ID { return 1 }).factory())
+	})
+}
+
+func TestModelFailsLRUThatIgnoresReads(t *testing.T) {
+	impostor := policy.FIFO()
+	impostor.Name = "LRU"
+	synctest.Test(t, func(t *testing.T) {
+		wantFailure(t, "LRU evicted", func(r reporter) { checkModel(r, plainSubject(), []policy.Factory{impostor}, 0) })
 	})
 }
 

@@ -55,8 +55,8 @@ type advice struct {
 	Estimates   []admin.Estimate `json:"estimates"`
 	Suggestions []suggestion     `json:"suggestions"`
 
-	maxBytes int64
-	flags    string // for kubectl, to reach the same Cache
+	fullest int64  // the most bytes that any node holds
+	flags   string // for kubectl, to reach the same Cache
 }
 
 type suggestion struct {
@@ -74,7 +74,10 @@ func adviceFor(cache *v1alpha1.Cache, nodes []node) (*advice, error) {
 	if len(answered) == 0 {
 		return nil, fmt.Errorf("no node of %s answered: see kubectl cache status %[1]s", cache.Name)
 	}
-	a := &advice{Name: cache.Name, Suggestions: []suggestion{}, maxBytes: settings.MaxBytes}
+	a := &advice{Name: cache.Name, Suggestions: []suggestion{}}
+	for _, n := range answered {
+		a.fullest = max(a.fullest, n.Status.Store.Bytes)
+	}
 	a.Policy, a.Estimates = combine(answered)
 	if now, ok := a.estimate(1); ok {
 		a.suggestPolicy(settings, now)
@@ -125,12 +128,12 @@ func (a *advice) suggestPolicy(settings admin.Settings, now float64) {
 
 func (a *advice) suggestSize(settings admin.Settings, now float64) {
 	if larger, ok := a.estimate(2); ok && larger-now >= worthDoubling {
-		if fields, ok := scaled(settings, 2); ok {
+		if fields, ok := a.scaled(settings, 2); ok {
 			a.suggest(fields, "Twice the size would gain %.1f points", 100*(larger-now))
 		}
 	} else if smaller, ok := a.estimate(0.5); ok && now-smaller <= harmless && len(a.Suggestions) == 0 {
 		// With a better policy on offer, the memory may yet earn its keep.
-		if fields, ok := scaled(settings, 0.5); ok {
+		if fields, ok := a.scaled(settings, 0.5); ok {
 			a.suggest(fields, "Half the size would do as well")
 		}
 	}
@@ -141,15 +144,17 @@ func (a *advice) suggest(fields, reason string, args ...any) {
 }
 
 // scaled returns the fields of a spec whose limits are scale times as high, if a Cache may have them.
-func scaled(settings admin.Settings, scale float64) (fields string, ok bool) {
-	maxBytes := resource.NewQuantity(int64(scale*float64(settings.MaxBytes)), resource.BinarySI).String()
-	fields = fmt.Sprintf(`"maxBytes":%q`, maxBytes)
-	capacity := math.Ceil(scale * float64(settings.CapacityPerSet))
-	if capacity > 0 {
-		fields += fmt.Sprintf(`,"capacityPerSet":%.0f`, min(capacity, math.MaxInt32))
+func (a *advice) scaled(settings admin.Settings, scale float64) (fields string, ok bool) {
+	capacity := fmt.Sprintf(`"capacityPerSet":%.0f`, min(math.Ceil(scale*float64(settings.CapacityPerSet)), math.MaxInt32))
+	if settings.CapacityPerSet > 0 && scale > 1 && scale*float64(a.fullest) <= float64(settings.MaxBytes) {
+		return capacity, true // more memory would cost a rollout, and stay empty
 	}
 	trial := v1alpha1.Cache{Spec: v1alpha1.DefaultSpec()}
-	trial.Spec.MaxBytes = v1alpha1.Size(maxBytes)
+	trial.Spec.MaxBytes = v1alpha1.Size(resource.NewQuantity(int64(scale*float64(settings.MaxBytes)), resource.BinarySI).String())
+	fields = fmt.Sprintf(`"maxBytes":%q`, trial.Spec.MaxBytes)
+	if settings.CapacityPerSet > 0 {
+		fields += "," + capacity
+	}
 	_, err := trial.Settings()
 	return fields, err == nil
 }

@@ -22,7 +22,7 @@ func (a *advice) text() string {
 	rows = []string{"SIZE\tESTIMATED HIT RATIO WITH " + a.Policy}
 	for _, scale := range []float64{0.5, 1, 2} {
 		if ratio, ok := a.estimate(scale); ok {
-			rows = append(rows, chartRow(size(int64(scale*float64(a.maxBytes))), ratio, scale == 1))
+			rows = append(rows, chartRow(fmt.Sprint(scale, "x"), ratio, scale == 1))
 		}
 	}
 	if len(rows) > 1 {

@@ -75,9 +75,9 @@ Moving  ███████████████░░░░░  4096 of 16
 	}
 }
 
-// running returns a node under LRU with these estimates: of LRU at half, the same and twice the size, and of S3FIFO.
+// running returns a node with 1Gi under LRU, with these estimates: of LRU at half, the same and twice the size, and of S3FIFO.
 func running(half, same, twice, other float64) node {
-	return node{Status: &admin.NodeStatus{Store: admin.StoreStats{Policy: "LRU", Advice: []admin.Estimate{
+	return node{Status: &admin.NodeStatus{Store: admin.StoreStats{Policy: "LRU", Bytes: 1 << 30, Advice: []admin.Estimate{
 		{Policy: "LRU", Scale: 0.5, HitRatio: half},
 		{Policy: "LRU", Scale: 1, HitRatio: same},
 		{Policy: "LRU", Scale: 2, HitRatio: twice},
@@ -100,6 +100,11 @@ func TestAdviceSuggestsOnlyWhatIsWorthIt(t *testing.T) {
 		"too much memory":    {plain, []node{running(.9, .9, .9, .9)}, []string{`"maxBytes":"64Mi"`}},
 		"the least there is": {spec{Policy: "LRU", MaxBytes: "4Mi"}, []node{running(.9, .9, .9, .9)}, nil},
 		"no traffic":         {plain, []node{idle}, nil},
+		"only the capacity is short": {
+			spec{Policy: "LRU", MaxBytes: "2Gi", CapacityPerSet: new(int32(100))},
+			[]node{running(.2, .5, .8, .5)},
+			[]string{`"capacityPerSet":200`},
+		},
 		"both limits grow": {
 			spec{Policy: "LRU", MaxBytes: "1.5Gi", CapacityPerSet: new(int32(100))},
 			[]node{running(.2, .5, .8, .6)},
@@ -129,10 +134,10 @@ func TestAdviceIsDrawnWithItsPatch(t *testing.T) {
 S3FIFO   ████████████████████░░░░░  80.0%
 LRU      ██████████░░░░░░░░░░░░░░░  40.0%  now
 
-SIZE    ESTIMATED HIT RATIO WITH LRU
-64Mi    █████░░░░░░░░░░░░░░░░░░░░  20.0%
-128Mi   ██████████░░░░░░░░░░░░░░░  40.0%  now
-256Mi   ███████████░░░░░░░░░░░░░░  44.0%
+SIZE   ESTIMATED HIT RATIO WITH LRU
+0.5x   █████░░░░░░░░░░░░░░░░░░░░  20.0%
+1x     ██████████░░░░░░░░░░░░░░░  40.0%  now
+2x     ███████████░░░░░░░░░░░░░░  44.0%
 
 S3FIFO would gain 40.0 points, with no restart:
   kubectl patch setcache/catalog -n shop --type merge -p '{"spec":{"policy":"S3FIFO"}}'

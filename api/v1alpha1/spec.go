@@ -13,7 +13,9 @@ type CacheSpec struct {
 
 	// The number of sets in each node. A key's hash picks its set, and each set
 	// has its own lock and evicts on its own. More sets mean less contention;
-	// with one, the policy sees all of a node's entries. Changes live.
+	// with one, the policy sees all of a node's entries. A node runs at most 4096
+	// sets plus 16 for each Mi of maxBytes; beyond that it joins sets, and adds up
+	// their capacities. Changes live.
 	// +kubebuilder:default=64
 	// +kubebuilder:validation:Minimum=1
 	// +kubebuilder:validation:Maximum=65536

@@ -1731,7 +1731,9 @@ spec:
                 description: |-
                   The number of sets in each node. A key's hash picks its set, and each set
                   has its own lock and evicts on its own. More sets mean less contention;
-                  with one, the policy sees all of a node's entries. Changes live.
+                  with one, the policy sees all of a node's entries. A node runs at most 4096
+                  sets plus 16 for each Mi of maxBytes; beyond that it joins sets, and adds up
+                  their capacities. Changes live.
                 format: int32
                 maximum: 65536
                 minimum: 1

@@ -64,6 +64,8 @@ linters:
             - allowedPackages: [github.com/onsi/ginkgo/v2, github.com/onsi/gomega]
         - name: unused-parameter
           disabled: true
+    staticcheck:
+      dot-import-whitelist: [github.com/onsi/ginkgo/v2, github.com/onsi/gomega]
   exclusions:
     presets: [std-error-handling]
     rules:

@@ -2,6 +2,8 @@ package e2e
 
 import (
 	"context"
+	"os"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -89,7 +91,9 @@ var _ = Describe("The policy", func() {
 	})
 
 	It("can be the user's own, from the user's image", func(ctx context.Context) {
-		testbed.LoadImage("localhost/custom-policy:dev", "custompolicy")
+		program := filepath.Join(GinkgoT().TempDir(), "cachenode")
+		Expect(os.Symlink(testbed.Path("bin/e2e/custompolicy"), program)).To(Succeed())
+		testbed.LoadImage("localhost/custom-policy:dev", program)
 		cache := testbed.NewCache(`{replicas: 2, sets: 1, capacityPerSet: 5,
 			image: "localhost/custom-policy:dev", policy: example.com/soonest-expiry}`)
 		expectEveryNodeToEvict(ctx, cache, expiring)

@@ -78,7 +78,7 @@ var _ = Describe("A live edit", Ordered, func() {
 		Expect(costOf("page:after")).To(beWhole)
 
 		for _, key := range written {
-			Expect(redis.Get(ctx, key).Val() == page).To(BeTrue(), "%s reads back as it was written", key)
+			Expect(redis.Get(ctx, key).Result()).To(Equal(page), key)
 		}
 	})
 })

@@ -4,6 +4,8 @@
 //     copying each into a string would allocate.
 //   - [Conn] reads and writes a socket without telling Go's scheduler, which prepares for every
 //     system call to block. These never do, and that preparation costs about as much as a GET.
+//   - [Prefetch] lets the cache misses of a pipeline overlap. An ordinary load would not do,
+//     because the next lock or unlock waits for it.
 package raw
 
 import "unsafe"

@@ -7,6 +7,7 @@ import (
 	"github.com/setcache/setcache/api/admin"
 	"github.com/setcache/setcache/cachenode/internal/op"
 	"github.com/setcache/setcache/cachenode/internal/peer"
+	"github.com/setcache/setcache/cachenode/internal/raw"
 	"github.com/setcache/setcache/cachenode/internal/slot"
 )
 
@@ -47,9 +48,10 @@ const (
 // steps have come over a link, r is their request.
 func (n *Node) serve(ctx context.Context, b *op.Batch, steps []step, room int, r *peer.Request) (done int, bounced bool) {
 	b.Buffer.Limit = b.Buffer.Len() + room
-	if last := len(steps) - 1; last > 0 && int(steps[last].at-steps[0].at) == last {
-		n.store.Prefetch(b.Ops[steps[0].at : steps[last].at+1])
-	}
+	n.store.Prefetch(len(steps), func(i int) *op.Op {
+		raw.Prefetch(&n.slots[steps[i].slot])
+		return &b.Ops[steps[i].at]
+	})
 	var fetched uint64 // the tick up to which served slots have been fetched for
 	for limit := b.Buffer.Len() + replyBytes; done < len(steps) && b.Buffer.Len() <= limit; {
 		group := firstGroup(steps[done:])

@@ -32,7 +32,7 @@ func (p *pipeline) run(nextKey func() int) {
 		o := &p.batch.Ops[i]
 		o.Key = strconv.AppendInt(o.Key[:0], 1e15+int64(nextKey()), 10)
 	}
-	p.Prefetch(p.batch.Ops)
+	p.Prefetch(len(p.batch.Ops), func(i int) *op.Op { return &p.batch.Ops[i] })
 	for i := range p.batch.Ops {
 		p.Apply(&p.batch.Ops[i], &p.batch.Results[i], &p.batch.Buffer)
 	}
@@ -76,4 +76,14 @@ func BenchmarkPipeline(b *testing.B) {
 			b.ReportMetric(float64(times[len(times)/2])/float64(len(p.batch.Ops)), "median-ns/key")
 		})
 	}
+}
+
+func BenchmarkWalk(b *testing.B) {
+	const keys = 1 << 20
+	s := newStore(b, admin.Settings{Sets: 64, Policy: "LRU", MaxBytes: 200 << 20})
+	newPipeline(s, op.Set).fill(keys)
+	for b.Loop() {
+		s.Walk(0, func(*op.Entry, int) bool { return true })
+	}
+	b.ReportMetric(float64(b.Elapsed())/float64(b.N*keys), "ns/entry")
 }

@@ -51,8 +51,7 @@ func (s *Store) tidy(ctx context.Context) {
 	}
 	defer s.changing.Unlock()
 	if s.overnumbered() {
-		_ = s.cache.SetSets(s.cache.Sets()) // The store closes only after its housekeeper.
-		debug.FreeOSMemory()
+		s.renumber()
 	}
 	for ctx.Err() == nil && s.arena.Fragmented() && s.pool.Drain(s.relocate) {
 		runtime.Gosched()
@@ -69,6 +68,21 @@ func (s *Store) overnumbered() bool {
 	c, numbers := s.config.Load(), s.pool.Numbers()
 	unused := numbers - int64(s.cache.Len()+sparePerSet*c.Sets)
 	return unused > numbers/4 && unused*packed.Overhead > c.MaxBytes/64+tolerated
+}
+
+// renumber rebuilds the sets. Until it is done, writers can fill the room of all the entries
+// that the old tables describe. If the promise on memory has no slack for those tables, it
+// comes out of the byte limit meanwhile.
+func (s *Store) renumber() {
+	const sorting = 16 // bytes for each entry of the set whose policy is being restarted
+	c, numbers := s.config.Load(), s.pool.Numbers()
+	extra, slack := numbers*packed.Overhead+numbers*sorting/int64(c.Sets), c.MaxBytes/8+16<<20
+	if extra > slack {
+		_ = s.cache.SetMaxBytes(max(c.MaxBytes+slack-extra, c.MaxBytes/2)) // The engine outlives the housekeeper.
+		defer s.cache.SetMaxBytes(c.MaxBytes)                              //nolint:errcheck // Likewise.
+	}
+	_ = s.cache.SetSets(c.Sets)
+	debug.FreeOSMemory()
 }
 
 // helpCompact makes a writer free as much memory as it has taken, if the store is over its

@@ -12,20 +12,19 @@ const (
 	minPrefetched = 1 << 13
 )
 
-// Prefetch speeds up operations that are about to be applied, by overlapping their waits for
+// Prefetch speeds up n operations that are about to be applied, by overlapping their waits for
 // memory. It has no other effect, and needs no lock on their keys.
-func (s *Store) Prefetch(ops []op.Op) {
-	if s.cache.Len() < minPrefetched {
+func (s *Store) Prefetch(n int, opAt func(i int) *op.Op) {
+	if n < 2 || s.cache.Len() < minPrefetched {
 		return
 	}
-	ops = ops[:min(len(ops), maxPrefetch)]
-	var keys [16]packed.Key
-	for len(ops) > 0 {
-		n := min(len(ops), len(keys))
-		for i := range n {
-			keys[i] = packed.NewKey(ops[i].DB, ops[i].Key)
+	n = min(n, maxPrefetch)
+	keys := make([]packed.Key, 0, 16)
+	for i := range n {
+		o := opAt(i)
+		if keys = append(keys, packed.NewKey(o.DB, o.Key)); len(keys) == cap(keys) || i == n-1 {
+			s.cache.Prefetch(keys)
+			keys = keys[:0]
 		}
-		s.cache.Prefetch(keys[:n])
-		ops = ops[n:]
 	}
 }

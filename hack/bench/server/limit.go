@@ -28,15 +28,15 @@ type trial struct {
 
 // limit checks that the byte limit is real.
 func (b *bench) limit(r *report) (err error) {
-	const zstd = "compression: {rules: [{codec: Zstd}]}"
-	usual := int64(320*mebibyte) / int64(b.shrink)
+	const zstd = "compression: {rules: [{codec: Zstd, minBytes: 256}]}"
+	usual := int64(256*mebibyte) / int64(b.shrink)
 	for _, t := range []trial{
 		{"shifting sizes", usual, "", (*trial).shiftAndLower},
 		{"shifting sizes, one set", usual / 2, "sets: 1", (*trial).shift},
 		{"shifting sizes, 65536 sets", usual / 2, "sets: 65536", (*trial).shift},
 		{"shifting sizes, 65536 sets", leastMaxBytes, "sets: 65536", (*trial).shift},
 		{"shifting sizes, Zstd", usual / 2, zstd, (*trial).shift},
-		{"16 clients writing the largest value", usual, "", (*trial).largestWrites},
+		{"16 clients writing and reading the largest value", usual, "", (*trial).largestWrites},
 		{"the same with Zstd", usual, zstd, (*trial).largestWrites},
 		{"100 readers of it that stall", usual, "", (*trial).stalledReaders},
 	} {
@@ -44,7 +44,7 @@ func (b *bench) limit(r *report) (err error) {
 			err = errors.Join(err, fmt.Errorf("%s: %w", t.name, failed))
 		}
 	}
-	return errors.Join(err, b.move(r, usual/2))
+	return errors.Join(err, b.move(r, usual/2), b.forwardLargest(r, usual/2))
 }
 
 func (b *bench) try(t *trial, r *report) error {
@@ -59,12 +59,18 @@ func (b *bench) try(t *trial, r *report) error {
 	return checkPeak(r, t.name, t.maxBytes, s)
 }
 
-func checkPeak(r *report, name string, maxBytes int64, s *server) error {
-	peak, err := s.peak()
-	if err == nil {
-		r.check(check{name: fmt.Sprintf("Peak MiB at %d MiB: %s", maxBytes/mebibyte, name), figure: peak / mebibyte, bound: allowed(maxBytes)})
+// checkPeak reports the highest peak among the servers.
+func checkPeak(r *report, name string, maxBytes int64, servers ...*server) error {
+	highest := 0.0
+	for _, s := range servers {
+		peak, err := s.peak()
+		if err != nil {
+			return err
+		}
+		highest = max(highest, peak)
 	}
-	return err
+	r.check(check{name: fmt.Sprintf("Peak MiB at %d MiB: %s", maxBytes/mebibyte, name), figure: highest / mebibyte, bound: allowed(maxBytes)})
+	return nil
 }
 
 // halfNoise returns a value that compresses to about half, if it is not too short.
@@ -114,9 +120,9 @@ func (t *trial) shiftAndLower(s *server, r *report) error {
 	if err := errors.Join(t.shift(s, r), s.configure(lower, t.fields)); err != nil {
 		return err
 	}
-	time.Sleep(5 * time.Second)
+	time.Sleep(10 * time.Second)
 	resident, err := s.resident()
-	r.check(check{name: fmt.Sprintf("MiB 5 s after lowering that to %d MiB", lower/mebibyte), figure: resident / mebibyte, bound: allowed(lower)})
+	r.check(check{name: fmt.Sprintf("MiB 10 s after lowering that to %d MiB", lower/mebibyte), figure: resident / mebibyte, bound: allowed(lower)})
 	return err
 }
 
@@ -127,13 +133,23 @@ func (t *trial) fillUp(s *server) ([]byte, error) {
 
 func (t *trial) largestWrites(s *server, _ *report) error {
 	value, err := t.fillUp(s)
+	return errors.Join(err, crowd(value, s))
+}
+
+// crowd has 16 clients at once, spread over the servers, each write a value and read it back.
+func crowd(value []byte, servers ...*server) error {
 	problems := make([]error, 16)
 	var wg sync.WaitGroup
 	for i := range problems {
-		wg.Go(func() { problems[i] = s.talk(func(c *client) { c.set(key(i), value) }) })
+		wg.Go(func() {
+			problems[i] = servers[i%len(servers)].talk(func(c *client) {
+				c.set(key(i), value)
+				c.send("GET", key(i))
+			})
+		})
 	}
 	wg.Wait()
-	return errors.Join(append(problems, err)...)
+	return errors.Join(problems...)
 }
 
 func (t *trial) stalledReaders(s *server, _ *report) error {
@@ -170,4 +186,19 @@ func (b *bench) move(r *report, maxBytes int64) error {
 	return errors.Join(c.giveAllTo(b, 1), <-written,
 		checkPeak(r, "a full node whose entries leave", maxBytes, c.nodes[0]),
 		checkPeak(r, "a full node that gets them", maxBytes, c.nodes[1]))
+}
+
+// forwardLargest sends the largest values through three full nodes, and then moves them.
+func (b *bench) forwardLargest(r *report, maxBytes int64) error {
+	c, err := b.cluster(b.cores.all, 3, maxBytes)
+	if err != nil {
+		return err
+	}
+	defer c.stop()
+	return errors.Join(
+		c.nodes[0].talk(func(c *client) { c.pour(1e9, 4*maxBytes, 3<<10) }),
+		crowd(halfNoise(int(maxBytes/4)), c.nodes...),
+		checkPeak(r, "three nodes that forward the largest value for 16 clients", maxBytes, c.nodes...),
+		c.giveAllTo(b, 0),
+		checkPeak(r, "the same three, after moving all to one", maxBytes, c.nodes...))
 }

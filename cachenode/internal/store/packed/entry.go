@@ -1,6 +1,9 @@
 package packed
 
-import "github.com/setcache/setcache/cachenode/internal/op"
+import (
+	"github.com/setcache/setcache/cachenode/internal/op"
+	"github.com/setcache/setcache/cachenode/internal/raw"
+)
 
 // A Key is a name in a database. It borrows the bytes of the name, from a request or from a
 // record, and is valid only while those stay unchanged.
@@ -10,10 +13,10 @@ type Key struct {
 }
 
 // NewKey returns the key that borrows name.
-func NewKey(db uint8, name []byte) Key { return Key{asString(name), db} }
+func NewKey(db uint8, name []byte) Key { return Key{raw.String(name), db} }
 
 // Name returns the borrowed bytes, for reading.
-func (k Key) Name() []byte { return asBytes(k.name) }
+func (k Key) Name() []byte { return raw.Bytes(k.name) }
 
 // DB returns the key's database.
 func (k Key) DB() uint8 { return k.db }
@@ -41,7 +44,7 @@ type Value struct {
 func ValueOf(c *Content) Value { return Value{draft: c} }
 
 // Read sets c to the content of a value that came from a [Storage].
-func (v Value) Read(c *Content) { body(asBytes(v.body)).read(c) }
+func (v Value) Read(c *Content) { body(raw.Bytes(v.body)).read(c) }
 
 func (v Value) bodyLen() int {
 	if v.draft == nil {

@@ -2,7 +2,7 @@ package packed
 
 import (
 	"github.com/setcache/setcache/cachenode/engine/policy"
-	"github.com/setcache/setcache/cachenode/internal/store/prefetch"
+	"github.com/setcache/setcache/cachenode/internal/raw"
 )
 
 const (
@@ -19,8 +19,8 @@ func (s *Storage) Prefetch(hash uint64, step int) {
 	segment := s.index.segment(hash)
 	if step == 0 {
 		home := segment.home(hash)
-		prefetch.Line(&segment.group(home).tags[0])
-		prefetch.Line(&segment.group(home + 1).tags[0])
+		raw.Prefetch(segment.group(home))
+		raw.Prefetch(segment.group(home + 1))
 		return
 	}
 	id := segment.find(hash, func(policy.ID) bool { return true })
@@ -28,14 +28,24 @@ func (s *Storage) Prefetch(hash uint64, step int) {
 	case id == policy.None:
 	case step == 1:
 		c := s.table.at(id)
-		prefetch.Line(&c[0])
-		prefetch.Line(&c[len(c)-1])
+		raw.Prefetch(&c[0])
+		raw.Prefetch(&c[len(c)-1])
 	default:
 		r := s.pool.arena.Block(s.table.at(id).ref())
 		r = r[:min(len(r), recordLines*cacheLine)]
 		for at := 0; at < len(r); at += cacheLine {
-			prefetch.Line(&r[at])
+			raw.Prefetch(&r[at])
 		}
-		prefetch.Line(&r[len(r)-1])
+		raw.Prefetch(&r[len(r)-1])
+	}
+}
+
+// prefetchLabels starts to load the keys of many entries.
+func (s *Storage) prefetchLabels(ids []policy.ID) {
+	for _, id := range ids {
+		raw.Prefetch(s.table.at(id))
+	}
+	for _, id := range ids {
+		raw.Prefetch(&s.pool.arena.Block(s.table.at(id).ref())[0])
 	}
 }

@@ -3,6 +3,7 @@ package packed
 import (
 	"github.com/setcache/setcache/cachenode/engine"
 	"github.com/setcache/setcache/cachenode/engine/policy"
+	"github.com/setcache/setcache/cachenode/internal/raw"
 	"github.com/setcache/setcache/cachenode/internal/store/arena"
 )
 
@@ -68,6 +69,7 @@ func (s *Storage) growIndex(hash uint64) {
 
 // rehash appends the given entries with their hashes.
 func (s *Storage) rehash(dst []hashed, ids []policy.ID) []hashed {
+	s.prefetchLabels(ids)
 	for _, id := range ids {
 		dst = append(dst, hashed{s.hash(s.Key(id)), id})
 	}
@@ -138,7 +140,7 @@ func (s *Storage) Key(id policy.ID) Key {
 }
 
 // Value implements [engine.Storage].
-func (s *Storage) Value(id policy.ID) Value { return Value{body: asString(s.body(id))} }
+func (s *Storage) Value(id policy.ID) Value { return Value{body: raw.String(s.body(id))} }
 
 // Meta implements [engine.Storage]. The size is always what [Size] returns.
 func (s *Storage) Meta(id policy.ID) engine.Meta {

@@ -107,7 +107,7 @@ func TestDrainKeepsEntriesAndFreesMemory(t *testing.T) {
 	}
 }
 
-// FuzzRecord covers the package's use of unsafe: a stored entry must owe nothing to the
+// FuzzRecord covers the aliasing of raw.String and raw.Bytes: a stored entry must owe nothing to the
 // bytes that it was made from, and must leave its neighbours alone.
 func FuzzRecord(f *testing.F) {
 	f.Add(uint8(0), []byte(nil), []byte(nil), []byte(nil), int64(0), uint16(0))

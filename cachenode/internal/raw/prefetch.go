@@ -1,0 +1,12 @@
+//go:build amd64 || arm64
+
+package raw
+
+import "unsafe"
+
+// Prefetch asks the processor to start loading the cache line at p, and does not wait for it.
+// It is only a hint: it reads and changes nothing that a program can see, and needs no lock.
+func Prefetch[T any](p *T) { prefetch(unsafe.Pointer(p)) }
+
+//go:noescape
+func prefetch(p unsafe.Pointer)

@@ -15,6 +15,6 @@ RUN CGO_ENABLED=0 GOOS=$TARGETOS GOARCH=$TARGETARCH \
 FROM scratch
 ARG VERSION=dev
 LABEL org.opencontainers.image.title=setcache org.opencontainers.image.version=$VERSION
-COPY --from=build /out/operator /out/cachenode /
+COPY --from=build --chown=0:0 /out/operator /out/cachenode /
 USER 65532:65532
 ENTRYPOINT ["/operator"]

@@ -81,9 +81,8 @@ func mix(x uint64) uint64 {
 
 func replayOtter(keys []uint64, capacity int) (float64, error) {
 	cache, err := otter.New(&otter.Options[uint64, struct{}]{
-		MaximumSize:     capacity,
-		InitialCapacity: capacity,
-		Executor:        func(task func()) { task() },
+		MaximumSize: capacity,
+		Executor:    func(task func()) { task() },
 	})
 	if err != nil {
 		return 0, err

@@ -148,7 +148,9 @@ func TestClientLimitFollowsMaxBytes(t *testing.T) {
 		maxBytes int64
 		want     int
 	}{{4 << 20, 1044}, {128 << 20, 1679}, {2 << 30, 10_000}, {1 << 40, 10_000}} {
-		for b.Resize(test.maxBytes); b.Admit() == nil; {
+		b.Resize(test.maxBytes)
+		for range maxClients + 1 {
+			_ = b.Admit()
 		}
 		if open, limit := b.Clients(); open != test.want || limit != test.want {
 			t.Errorf("maxBytes %d admits %d clients and reports %d, want %d", test.maxBytes, open, limit, test.want)

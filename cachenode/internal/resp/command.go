@@ -7,7 +7,7 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/slot"
 )
 
-// A command is a row of the table. It has one of plan, run and subcommands, or both of the last two.
+// A command is a row of the table. It has either plan or run, unless it only holds subcommands.
 // The two functions get the arguments after the command's name, and after its subcommand's.
 type command struct {
 	name string // in lower case; a subcommand's is like "client|id"
@@ -79,7 +79,10 @@ func (k keySpan) several() bool { return k.last != k.first }
 
 func (k keySpan) of(request [][]byte) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
-		for i := k.first; i < len(request) && k.includes(i) && yield(request[i]); i += k.step {
+		for i := k.first; i < len(request) && k.includes(i); i += k.step {
+			if !yield(request[i]) {
+				return
+			}
 		}
 	}
 }

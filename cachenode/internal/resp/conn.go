@@ -156,7 +156,7 @@ func (c *conn) reject(cmd *command, err error) {
 		c.endTransaction()
 		err = abortedBy(err)
 	}
-	c.drain()
+	c.cutBatch()
 	c.writeError(err)
 }
 

@@ -118,13 +118,18 @@ func (c *conn) failure(r *op.Result) error {
 	case op.Moved:
 		return replyError(fmt.Sprintf("MOVED %d %s:%d", r.N, r.Value, c.port()))
 	case op.Unavailable:
-		if c.tx.running || c.mayHaveWritten() {
-			return errNotApplied
+		if c.repeatable() {
+			return errTryAgain
 		}
-		return errTryAgain
+		return errNotApplied
 	default:
 		return errUnknown
 	}
+}
+
+// repeatable reports whether the client may send again all that it is seen to have sent with the batch.
+func (c *conn) repeatable() bool {
+	return !c.cut && !c.tx.running && len(c.socket.Buffered()) == 0 && !c.mayHaveWritten()
 }
 
 // mayHaveWritten reports whether any write of the batch has been applied, or still could be.

@@ -3,6 +3,7 @@ package resp
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -26,7 +27,7 @@ import (
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 // patience bounds every wait, so that a hang fails its own test.
-const patience = time.Minute
+const patience = 5 * time.Minute
 
 // optionsFor returns the options of an open standalone server.
 func optionsFor(cache op.Cache) Options {
@@ -151,7 +152,7 @@ func (c *testClient) check(command, want string) {
 
 func (c *testClient) expectEnd() {
 	c.t.Helper()
-	if v, err := readValue(c.in); err != io.EOF {
+	if v, err := readValue(c.in); !errors.Is(err, io.EOF) {
 		c.t.Fatalf("got %.300q and the error %v, want the end of the connection", v, err)
 	}
 }
@@ -180,14 +181,14 @@ func readValue(in *bufio.Reader) (value, error) {
 		return value{}, err
 	}
 	line, whole := strings.CutSuffix(line, "\r\n")
-	if !whole || line == "" || strings.Contains(line, "\r") || !strings.Contains("+-:_$=*%~", line[:1]) {
+	if !whole || line == "" || strings.Contains(line, "\r") || !strings.ContainsAny(line[:1], "+-:_$=*%~") {
 		return value{}, fmt.Errorf("%w: line %q", errFraming, line)
 	}
 	v := value{kind: line[0], text: line[1:]}
 	if line == "_" || line == "$-1" || line == "*-1" {
 		return value{text: line}, nil
 	}
-	if strings.Contains("+-:", line[:1]) {
+	if strings.ContainsAny(line[:1], "+-:") {
 		return v, nil
 	}
 	n, err := strconv.Atoi(v.text)

@@ -47,8 +47,8 @@ func TestTheLimitsThemselvesAreAllowed(t *testing.T) {
 	client.send(encode("SET", key, content) + encode("GET", key) + encode("APPEND", key, "v"))
 	client.expect("+OK", "$"+content, "-ERR string exceeds maximum allowed size (16777216 bytes...")
 
-	client.send(fmt.Sprintf("*%d\r\n$6\r\nEXISTS\r\n", wire.MaxArguments) + strings.Repeat("$1\r\nk\r\n", wire.MaxArguments-1))
-	client.expect(":0")
+	client.send(fmt.Sprintf("*%d\r\n$4\r\nPING\r\n", wire.MaxArguments) + strings.Repeat("$1\r\nk\r\n", wire.MaxArguments-1))
+	client.expect("-ERR wrong number of arguments for 'ping' command")
 	client.send(fmt.Sprintf("*%d\r\n", wire.MaxArguments+1))
 	client.expect("-ERR a command may have at most 1048576 arguments")
 }

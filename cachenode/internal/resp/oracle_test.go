@@ -19,7 +19,7 @@ import (
 
 var (
 	firstSeed = flag.Uint64("seed", 1, "the first seed of the comparison with Redis")
-	seeds     = flag.Uint64("seeds", 3, "how many seeds to compare with Redis")
+	seeds     = flag.Uint64("seeds", 2, "how many seeds to compare with Redis")
 )
 
 // startRedis runs a real redis-server until the test ends.

@@ -177,12 +177,14 @@ func TestOnlyWhatChangedNothingMayBeRetried(t *testing.T) {
 
 	client.send("INCR " + far + "\r\nINCR " + near + "\r\n")
 	client.expect("-"+string(errNotApplied), ":2")
+	client.send("INCR " + far + "\r\nPING\r\nINCR " + keyOn(0, "n") + "\r\n")
+	client.expect("-"+string(errNotApplied), "+PONG", ":1")
 	client.send("MULTI\r\nINCR " + far + "\r\nEXEC\r\n")
 	client.expect("+OK", "+QUEUED", "-"+string(errTryAgain))
 	client.send("MULTI\r\nINCR " + far + "\r\nINCR " + near + "\r\nEXEC\r\n")
 	client.expect("+OK", "+QUEUED", "+QUEUED", "*[-"+string(errNotApplied)+" :3]")
 	client.send("WATCH " + far + "\r\nMULTI\r\nINCR " + near + "\r\nEXEC\r\n")
-	client.expect("-TRYAGAIN...", "+OK", "+QUEUED", "_")
+	client.expect("-"+string(errNotApplied), "+OK", "+QUEUED", "_")
 }
 
 func TestUnansweredWriteIsNotRetried(t *testing.T) {

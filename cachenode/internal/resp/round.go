@@ -27,6 +27,8 @@ type round struct {
 	taken int
 	// started is set once the cache has seen the batch.
 	started bool
+	// cut is set once the round has more than one batch.
+	cut bool
 	// rest is what remains to be planned of a command that runs in parts.
 	rest remainder
 	out  wire.Writer
@@ -54,7 +56,7 @@ func (c *conn) beginRound() {
 
 func (c *conn) endRound() {
 	c.socket.Lease.Shrink(c.reserved)
-	c.reserved = 0
+	c.reserved, c.cut = 0, false
 	if cap(c.args) > 2*maxPipeline || cap(c.calls) > 2*maxPipeline {
 		c.args, c.calls = nil, nil
 	}
@@ -90,13 +92,13 @@ func (c *conn) grow(n int) bool { return c.socket.Lease.Grow(c.server.ctx, n) ==
 // execute runs a command, or plans it to run with the others of its round.
 func (c *conn) execute(cmd *command, args [][]byte) {
 	if cmd.run != nil {
-		c.drain()
+		c.cutBatch()
 		c.writeError(cmd.run(c, args))
 		return
 	}
 	ops := cmd.maxOps(args)
 	if max(len(c.batch.Ops), len(c.calls))+ops > maxPipeline {
-		c.drain()
+		c.cutBatch()
 		c.expect(ops)
 	}
 	if ops > maxGroup {
@@ -127,6 +129,12 @@ func (c *conn) plan(cmd *command, args [][]byte) {
 
 // add adds an operation on a key of the selected database.
 func (c *conn) add(kind op.Kind, key []byte) *op.Op { return c.batch.Add(kind, c.db, key) }
+
+// cutBatch drains the batch before a command that cannot join it.
+func (c *conn) cutBatch() {
+	c.cut = c.cut || len(c.calls) > 0
+	c.drain()
+}
 
 // drain runs the batch and writes its replies.
 func (c *conn) drain() {

@@ -59,7 +59,8 @@ func (s *Socket) inspect() {
 	defer close(r.done)
 	s.Lease.Charge(stuckBytes)
 	s.Lease.Await()
-	for s.ahead.total < limit && s.readAhead(ctx) {
+	for more := true; more && s.ahead.total < limit; {
+		more = s.readAhead(ctx)
 	}
 }
 

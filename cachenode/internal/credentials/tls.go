@@ -8,6 +8,7 @@ import (
 
 	"github.com/setcache/setcache/api/admin"
 	"github.com/setcache/setcache/cachenode/internal/peer"
+	"github.com/setcache/setcache/cachenode/internal/raw"
 )
 
 func adminTLS(id admin.Identity) (*tls.Config, error) {
@@ -41,7 +42,7 @@ func (h *Holder) ForClients(l net.Listener) net.Listener {
 
 // ForAdmin makes the admin port demand this Cache's certificate. It needs a credentials file.
 func (h *Holder) ForAdmin(l net.Listener) net.Listener {
-	return tls.NewListener(l, &tls.Config{
+	return tls.NewListener(raw.Listener(l), &tls.Config{
 		MinVersion:         tls.VersionTLS13,
 		GetConfigForClient: func(*tls.ClientHelloInfo) (*tls.Config, error) { return h.current.Load().admin, nil },
 	})
@@ -49,8 +50,16 @@ func (h *Holder) ForAdmin(l net.Listener) net.Listener {
 
 // DialPeer opens a connection for a link to another node's admin port.
 func (h *Holder) DialPeer(ctx context.Context, addr string) (net.Conn, error) {
-	dialer := tls.Dialer{Config: h.current.Load().admin}
-	return dialer.DialContext(ctx, "tcp", addr)
+	conn, err := new(net.Dialer).DialContext(ctx, "tcp", addr)
+	if err != nil {
+		return nil, err
+	}
+	secured := tls.Client(raw.Conn(conn), h.current.Load().admin)
+	if err := secured.HandshakeContext(ctx); err != nil {
+		_ = conn.Close()
+		return nil, err
+	}
+	return secured, nil
 }
 
 type listener struct {
@@ -61,7 +70,7 @@ type listener struct {
 func (l *listener) Accept() (net.Conn, error) {
 	conn, err := l.Listener.Accept()
 	if config := l.config(); err == nil && config != nil {
-		return tls.Server(conn, config), nil
+		return tls.Server(raw.Conn(conn), config), nil
 	}
 	return conn, err
 }

@@ -19,7 +19,7 @@ import (
 )
 
 func main() {
-	rounds := flag.Int("rounds", 5, "turns for each cache")
+	rounds := flag.Int("rounds", 3, "turns for each cache")
 	span := flag.Duration("time", 500*time.Millisecond, "length of each measurement")
 	only := flag.String("only", "", "comma-separated caches to measure (default all)")
 	cpu := flag.Bool("cputime", false, "report CPU time in place of elapsed time, for a busy machine")

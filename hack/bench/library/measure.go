@@ -86,7 +86,7 @@ func (t *traffic) measureFull(who contender, span time.Duration, r *result) {
 		return hit
 	})
 	r[readNanos] = reads.nanos()
-	r[readAllocs] = float64(collect().Mallocs-filled.Mallocs) / float64(reads.operations)
+	r[readAllocs] = float64(memStats().Mallocs-filled.Mallocs) / float64(reads.operations)
 
 	r[mixedNanos] = t.run(span, func(key string, i int) (hit bool) {
 		if i%4 == 0 {
@@ -124,7 +124,7 @@ func (t *traffic) measureEvicting(who contender, span time.Duration, r *result) 
 		}
 		return hit
 	}
-	collect()
+	runtime.GC()
 	t.run(span, getOrPut) // Fill it.
 	tally := t.run(span, getOrPut)
 	r[evictingNanos], r[hitRatio] = tally.nanos(), float64(tally.hits)/float64(tally.operations)
@@ -162,10 +162,14 @@ func (t *traffic) run(span time.Duration, operation func(key string, i int) (hit
 }
 
 // collect reads the heap once all garbage, and what its cleanups free, is gone.
-func collect() (stats runtime.MemStats) {
+func collect() runtime.MemStats {
 	for range 3 {
 		runtime.GC()
 	}
+	return memStats()
+}
+
+func memStats() (stats runtime.MemStats) {
 	runtime.ReadMemStats(&stats)
 	return stats
 }

@@ -58,6 +58,7 @@ func (r *reconciler) newPass(ctx context.Context, key client.ObjectKey) (*pass, 
 	}
 	p := &pass{reconciler: r, memory: r.remember(cache), log: log.FromContext(ctx), now: time.Now()}
 	p.Cache, p.State.Want = cache, int(ptr.Deref(cache.Spec.Replicas, 1))
+	p.store.Begin()
 	return p, nil
 }
 

@@ -151,7 +151,10 @@ func startOperator(options Options) {
 	go func() { done <- Run(running, config, options) }()
 	stopOperator = sync.OnceFunc(func() {
 		cancel()
-		<-done
+		// An operator that is stopped while it starts reports just that.
+		if err := <-done; err != nil {
+			GinkgoLogr.Error(err, "The operator stopped")
+		}
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"runtime/debug"
 	"strings"
 
 	"github.com/go-logr/logr"
@@ -45,6 +46,11 @@ func run() error {
 	logger := logr.FromSlogHandler(slog.NewJSONHandler(os.Stderr, nil))
 	log.SetLogger(logger)
 	klog.SetLogger(logger)
+
+	// The operator is mostly idle, and is limited by memory long before CPU.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(30)
+	}
 
 	cluster, err := config.GetConfig()
 	if err != nil {

@@ -77,29 +77,37 @@ func (l *link) poke() {
 func (l *link) run(ctx context.Context) {
 	var next <-chan time.Time
 	for lag := laggingPause; ; {
+		poked := false
 		select {
 		case <-ctx.Done():
 			return
 		case <-l.wake:
-			lag = laggingPause
+			poked, lag = true, laggingPause
 		case <-next:
 		}
-		switch status, orders := l.visit(ctx); {
+		l.mu.Lock()
+		client, orders := l.client, l.orders
+		l.mu.Unlock()
+
+		switch status := l.visit(ctx, client, orders); {
 		case status != nil && status.Arriving > 0:
 			next = time.After(movingPause)
 		case status == nil || status.Epoch == 0 || orders.newMap(status) || orders.newSettings(status) || status.Credentials != orders.Credentials:
 			next, lag = time.After(lag), min(2*lag, maxLagPause)
 		default:
 			next = time.After(wait.Jitter(restingPause, 0.2))
+			if !poked {
+				client.Close() // At rest, open connections would be much of the operator's memory.
+			}
 		}
 	}
 }
 
 // visit asks the node what it runs, and pushes what it lacks. A push that fails is left
 // for the next visit: a node can be slow to apply settings, and still be serving.
-func (l *link) visit(ctx context.Context) (*admin.NodeStatus, Orders) {
+func (l *link) visit(ctx context.Context, client *admin.Client, orders Orders) *admin.NodeStatus {
 	l.mu.Lock()
-	client, orders, answered := l.client, l.orders, l.report.Status != nil
+	answered := l.report.Status != nil
 	l.mu.Unlock()
 
 	report := l.ask(ctx, client, orders.Recall)
@@ -120,7 +128,7 @@ func (l *link) visit(ctx context.Context) (*admin.NodeStatus, Orders) {
 	if news && ctx.Err() == nil {
 		l.changed()
 	}
-	return report.Status, orders
+	return report.Status
 }
 
 func (l *link) ask(ctx context.Context, client *admin.Client, recall bool) Report {

@@ -170,7 +170,7 @@ func TestClientsTrustBothWhileTheUsersCAChanges(t *testing.T) {
 }
 
 func TestOwnPassword(t *testing.T) {
-	for given, want := range map[string]string{"a\n": "a", "a\r\n": "a", " a b ": " a b ", "a\nb": "a\nb", "\n": "", "": "", strings.Repeat("x", 5000): ""} {
+	for given, want := range map[string]string{"a\n": "a", "a\r\n": "a", "a b \n": "a b ", "a\nb": "a\nb", "\n": "", "": "", strings.Repeat("x", 5000): ""} {
 		if got, err := OwnPassword(map[string][]byte{"password": []byte(given)}); string(got) != want || (err != nil) != (want == "") {
 			t.Errorf("%.20q gave %q, %v", given, got, err)
 		}

@@ -38,6 +38,8 @@ type Store struct {
 	owner    *v1alpha1.Cache
 	// seen holds the newest resourceVersion that was written or read uncached, by [id].
 	seen map[string]string
+	// confirmed is set once the owner has been seen alive since [Store.Begin].
+	confirmed bool
 }
 
 // NewStore returns the store of owner. It reads through c, and uncached when c lags.
@@ -45,6 +47,9 @@ func NewStore(c client.Client, uncached client.Reader, owner *v1alpha1.Cache) *S
 	identity := metav1.ObjectMeta{Namespace: owner.Namespace, Name: owner.Name, UID: owner.UID}
 	return &Store{client: c, uncached: uncached, owner: &v1alpha1.Cache{ObjectMeta: identity}, seen: map[string]string{}}
 }
+
+// Begin starts a pass. Before it creates anything, the store checks on the owner once more.
+func (s *Store) Begin() { s.confirmed = false }
 
 // Get reads the named object into an empty one, which stays empty if there is none.
 func (s *Store) Get(ctx context.Context, name string, into client.Object) error {
@@ -99,11 +104,15 @@ func Exists(object client.Object) bool { return object.GetResourceVersion() != "
 
 // confirmOwner asks the API server, as the garbage collector can be ahead of the informers.
 func (s *Store) confirmOwner(ctx context.Context) error {
+	if s.confirmed {
+		return nil
+	}
 	var now v1alpha1.Cache
 	err := s.uncached.Get(ctx, client.ObjectKeyFromObject(s.owner), &now)
 	if apierrors.IsNotFound(err) || err == nil && (now.UID != s.owner.UID || now.DeletionTimestamp != nil) {
 		return ErrDeleted
 	}
+	s.confirmed = err == nil
 	return err
 }
 

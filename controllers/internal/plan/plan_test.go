@@ -34,8 +34,8 @@ func TestARolloutIsAChainThroughOneSpare(t *testing.T) {
 		w.template++
 		w.settle()
 		w.expect(0)
-		if most := admin.SlotCount + admin.SlotCount/w.want + 1; w.flips > most || w.peakPod != w.want+1 {
-			t.Errorf("moved %d slots with %d pods, want at most %d with %d", w.flips, w.peakPod, most, w.want+1)
+		if most := admin.SlotCount + admin.SlotCount/w.want + 1; w.flips > most || w.peakPods != w.want+1 {
+			t.Errorf("moved %d slots with %d pods, want at most %d with %d", w.flips, w.peakPods, most, w.want+1)
 		}
 	})
 }
@@ -43,7 +43,8 @@ func TestARolloutIsAChainThroughOneSpare(t *testing.T) {
 func TestRolloutStatusWaitsForTheLastPod(t *testing.T) {
 	eachWorld(t, func(t *testing.T, w *world) {
 		w.template++
-		for w.run(1); !w.looksRolledOut(); w.run(1) {
+		for done := false; !done && w.tick < 1000; done = w.looksRolledOut() {
+			w.run(1)
 		}
 		for i, p := range w.pods {
 			if p.revision != w.template {

@@ -36,17 +36,22 @@ type world struct {
 	// eager selects the controller of Kubernetes 1.37, which also replaces unready pods.
 	eager bool
 
-	pace                      Pace
-	applied, update, current  int // revisions: in the StatefulSet, as last seen by its controller, and for pods below the partition
-	observed                  bool
-	pods                      map[int]*pod
-	slots                     *admin.SlotMap
-	flippedAt                 map[uint64]int
-	outages                   Outages
-	witnesses                 map[int]*pod
-	budget                    int
-	warnings                  []string
-	flips, coldSlots, peakPod int
+	pace     Pace
+	applied  int // the revision in the StatefulSet
+	update   int // the one that its controller has last seen
+	current  int // the one for pods below the partition
+	observed bool
+	pods     map[int]*pod
+	budget   int
+
+	slots     *admin.SlotMap
+	flippedAt map[uint64]int // ticks by epoch
+	outages   Outages
+	witnesses map[int]*pod
+
+	// What has happened so far.
+	warnings                   []string
+	flips, coldSlots, peakPods int
 }
 
 type pod struct {
@@ -62,7 +67,7 @@ func newWorld(t failer, want int) *world {
 		slots: admin.NewSlotMap(), flippedAt: map[uint64]int{}, witnesses: map[int]*pod{},
 	}
 	w.settle()
-	w.flips, w.peakPod = 0, 0
+	w.flips, w.peakPods = 0, 0
 	return w
 }
 
@@ -240,7 +245,7 @@ func (w *world) control() {
 			w.terminate(i)
 		}
 	}
-	if w.peakPod = max(w.peakPod, len(w.pods)); done {
+	if w.peakPods = max(w.peakPods, len(w.pods)); done {
 		w.current = w.update
 	}
 	for i := w.pace.Replicas - 1; i >= w.pace.Partition; i-- {

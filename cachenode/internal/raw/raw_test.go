@@ -32,10 +32,11 @@ func pair(t testing.TB) (near, far net.Conn) {
 func FuzzTransfer(f *testing.F) {
 	f.Add("", uint16(1), uint16(0))
 	f.Add("x", uint16(3), uint16(0))
-	f.Add(string(bytes.Repeat([]byte("0123456789"), 20)), uint16(60_000), uint16(60_000)) // more than the kernel holds
+	f.Add("0123456", uint16(60_000), uint16(60_000))
 	near, far := pair(f)
+	_ = near.(interface{ SetWriteBuffer(int) error }).SetWriteBuffer(128 << 10) // so that writes must wait
 	f.Fuzz(func(t *testing.T, text string, times, room uint16) {
-		sent, written := bytes.Repeat(Bytes(text[:min(len(text), 200)]), int(times)), make(chan error)
+		sent, written := bytes.Repeat(Bytes(text[:min(len(text), 7)]), int(times)), make(chan error)
 		go func() {
 			_, err := near.Write(sent)
 			written <- err

@@ -16,8 +16,7 @@ func encodeOp(m *peer.Message, o *op.Op, chained bool) {
 	if chained {
 		flags |= op.Chained
 	}
-	out := append(m.Bytes, byte(o.Kind), o.DB, byte(o.Expiry.Mode))
-	out = binary.AppendUvarint(out, uint64(flags))
+	out := binary.AppendUvarint(append(m.Bytes, byte(o.Kind), o.DB, byte(o.Expiry.Mode)), uint64(flags))
 	out = binary.AppendVarint(out, o.Expiry.Millis)
 	out = binary.AppendVarint(out, o.N)
 	out = binary.AppendVarint(out, o.M)

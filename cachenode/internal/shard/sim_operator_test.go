@@ -77,7 +77,7 @@ func (o *operator) act() {
 	case action < 17:
 		o.cut(node, other)
 	case action < 18:
-		o.stall(node, other, [...]time.Duration{20, 100, 4000}[o.random.IntN(3)]*time.Millisecond)
+		o.stall(node, other, [...]time.Duration{20 * time.Millisecond, 100 * time.Millisecond, 4 * time.Second}[o.random.IntN(3)])
 	default: // make it evict, or stop doing so
 		settings := o.settings
 		settings.CapacityPerSet = o.random.IntN(3)

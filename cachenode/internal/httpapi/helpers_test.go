@@ -66,7 +66,7 @@ func (a *api) call(method, target, body string, headers ...string) answer {
 		name, value, _ := strings.Cut(line, ": ")
 		request.Header.Set(name, value)
 	}
-	return a.read(a.client.Do(request)) //nolint:bodyclose // read closes it.
+	return a.read(a.client.Do(request))
 }
 
 func (a *api) read(response *http.Response, err error) answer {
@@ -98,7 +98,7 @@ func (a *api) sendRaw(text string) net.Conn {
 
 func (a *api) callRaw(text string) answer {
 	a.t.Helper()
-	return a.read(http.ReadResponse(bufio.NewReader(a.sendRaw(text)), nil)) //nolint:bodyclose // read closes it.
+	return a.read(http.ReadResponse(bufio.NewReader(a.sendRaw(text)), nil))
 }
 
 // head returns a request line and headers, with the password.

@@ -12,8 +12,8 @@ import (
 
 const problemType = "application/problem+json"
 
-// A problem is an error as the client gets it.
-type problem struct { //nolint:errname // RFC 9457 calls it so.
+// A problem is an error as the client gets it, in the form of RFC 9457.
+type problem struct {
 	Title  string `json:"title"`
 	Status int    `json:"status"`
 	Detail string `json:"detail"`

@@ -77,12 +77,13 @@ func (s *Store) renumber() {
 	const sorting = 16 // bytes for each entry of the set whose policy is being restarted
 	c, numbers := s.config.Load(), s.pool.Numbers()
 	extra, slack := numbers*packed.Overhead+numbers*sorting/int64(c.Sets), c.MaxBytes/8+16<<20
+	// Only a closed engine refuses these changes, and it outlives the housekeeper.
 	if extra > slack {
-		_ = s.cache.SetMaxBytes(max(c.MaxBytes+slack-extra, c.MaxBytes/2)) // The engine outlives the housekeeper.
-		defer s.cache.SetMaxBytes(c.MaxBytes)                              //nolint:errcheck // Likewise.
+		_ = s.cache.SetMaxBytes(max(c.MaxBytes+slack-extra, c.MaxBytes/2))
 	}
 	_ = s.cache.SetSets(c.Sets)
 	debug.FreeOSMemory()
+	_ = s.cache.SetMaxBytes(c.MaxBytes)
 }
 
 // helpCompact makes a writer free as much memory as it has taken, if the store is over its

@@ -115,8 +115,8 @@ func (c *call) copyOut() (*packed.Content, loan) {
 	content, copied := new(packed.Content), c.editing.borrow(int(c.r.Meta.Size))
 	c.revisit(func(old packed.Content) {
 		*content = old
-		content.Data = copied.bytes[:copy(copied.bytes, old.Data)]
-		content.Type = append(content.Data[len(old.Data):], old.Type...)
+		both := append(append(copied.bytes[:0], old.Data...), old.Type...)
+		content.Data, content.Type = both[:len(old.Data)], both[len(old.Data):]
 	})
 	return content, copied
 }

@@ -96,6 +96,6 @@ func (b *bench) rate(w workload, servers ...*server) func() (float64, error) {
 		}
 		wg.Wait()
 		after, lateErr := cpuTime(servers)
-		return float64(each*len(servers)) / (after - before).Seconds(), errors.Join(append(problems, err, lateErr)...)
+		return float64(each*len(servers)) / (after - before).Seconds(), errors.Join(errors.Join(problems...), err, lateErr)
 	}
 }

@@ -40,6 +40,7 @@ type faults struct {
 	crashed     bool // the node is gone, and its kubelet says so
 	deadKubelet bool // nobody confirms the pod's deletion
 	staleSecret bool // the mounted Secret is not refreshed
+	deaf        bool // pushes to the node fail
 	slowImport  bool // moves to the node do not finish
 }
 
@@ -81,6 +82,10 @@ func (n *fakeNode) Credentials() admin.Credentials {
 func (n *fakeNode) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if n.Faults().hung {
 		<-r.Context().Done()
+		return
+	}
+	if n.Faults().deaf && r.Method == http.MethodPut {
+		http.Error(w, "not today", http.StatusInternalServerError)
 		return
 	}
 	switch r.Method + " " + r.URL.Path {

@@ -7,6 +7,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/metrics"
 
+	"github.com/setcache/setcache/api/v1alpha1"
 	"github.com/setcache/setcache/controllers/internal/plan"
 	"github.com/setcache/setcache/controllers/internal/report"
 )
@@ -35,6 +36,11 @@ var (
 func (p *pass) recordMetrics(conditions []report.Condition) {
 	namespace, name := p.Cache.Namespace, p.Cache.Name
 	for _, c := range conditions {
+		// A Cache that is meant to have no nodes must not page anybody.
+		if c.Type == v1alpha1.ConditionReady && p.State.Want == 0 {
+			conditionHolds.DeleteLabelValues(namespace, name, c.Type)
+			continue
+		}
 		holds := 0.0
 		if c.Status == metav1.ConditionTrue {
 			holds = 1

@@ -41,14 +41,20 @@ func (p *pass) listPods(ctx context.Context, reader client.Reader) (map[int]*cor
 // followPods points the fleet at the pods, and takes its last reports.
 func (p *pass) followPods() {
 	targets := map[int]fleet.Target{}
-	p.Pods = map[int]report.Pod{}
 	for i, pod := range p.pods {
-		p.Pods[i] = report.Describe(pod, p.now)
 		if pod.Status.PodIP != "" {
 			targets[i] = fleet.Target{Pod: string(pod.UID), Addr: adminAddress(pod), Running: running(pod)}
 		}
 	}
-	p.reports = p.fleet.Follow(targets)
+	p.reports, p.Pods = p.fleet.Follow(targets), map[int]report.Pod{}
+	for i, pod := range p.pods {
+		described := report.Describe(pod, p.now)
+		if err := p.reports[i].PushErr; err != nil {
+			described.Unpushed = true
+			p.log.Info("A node has not taken a push", "pod", pod.Name, "cause", err)
+		}
+		p.Pods[i] = described
+	}
 }
 
 // observeNodes gives the planner a node for every ordinal that has or should have a pod.
@@ -69,7 +75,7 @@ func (p *pass) observeNodes(context.Context) error {
 			p.State.Nodes[i] = plan.Node{Phase: plan.Absent}
 		}
 	}
-	p.lookAgain(p.outages.Mark(p.State.Nodes, p.set.Status.UpdateRevision, p.now, p.patience))
+	p.lookAgain(p.outages.Mark(p.State.Nodes, p.set.Status.UpdateRevision, p.now, plan.Patience{Service: p.patience, Worker: p.WorkerTimeout}))
 
 	for i, node := range p.State.Nodes {
 		if node.Phase == plan.Silent && node.Overdue {

@@ -159,6 +159,8 @@ var _ = Describe("The operator", func() {
 			ContainSubstring(`setcache_operator_moving_slots{cache="shop",namespace="%s"} 0`, namespace),
 			ContainSubstring(`setcache_operator_certificate_expiry_timestamp_seconds{cache="shop",namespace="%s"}`, namespace),
 		))
+		s.Edit("replicas: 0")
+		Eventually(exportedMetrics).ShouldNot(ContainSubstring(`condition="Ready",namespace="%s"`, namespace))
 		remove(s.Get())
 		Eventually(exportedMetrics).ShouldNot(ContainSubstring(namespace))
 	})

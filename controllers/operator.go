@@ -20,10 +20,11 @@ import (
 	metricsserver "sigs.k8s.io/controller-runtime/pkg/metrics/server"
 
 	"github.com/setcache/setcache/api/v1alpha1"
+	"github.com/setcache/setcache/controllers/internal/resources"
 )
 
-// operatorName is the operator's field manager, Lease and source of Events.
-const operatorName = "setcache-operator"
+// DefaultWorkerTimeout leaves time for a cluster autoscaler to add a worker.
+const DefaultWorkerTimeout = 2 * time.Minute
 
 // Options configure the operator.
 type Options struct {
@@ -34,10 +35,15 @@ type Options struct {
 	// Namespace is the operator's own, which holds its Lease.
 	Namespace   string
 	LeaderElect bool
+	// Lease names that Lease. Empty means "setcache-operator".
+	Lease string
+	// WorkerTimeout is how long a pod may wait for a worker before a rollout or a drain goes
+	// on without it. Zero means [DefaultWorkerTimeout].
+	WorkerTimeout time.Duration
 	// MetricsAddr and HealthAddr are off when empty.
 	MetricsAddr, HealthAddr string
 
-	// patience is how long a node may be out of service, or a spare pod without a worker.
+	// patience is how long a node may be out of service, or a pod be refused.
 	// callTimeout bounds one call to a node. Only tests set them.
 	patience, callTimeout time.Duration
 }
@@ -49,7 +55,10 @@ func Run(ctx context.Context, config *rest.Config, options Options) error {
 		return errors.New("--node-image is empty: name the image that holds /cachenode")
 	case options.LeaderElect && options.Namespace == "":
 		return errors.New("POD_NAMESPACE is empty: set it to the namespace for the Lease, or drop --leader-elect")
+	case options.WorkerTimeout < 0:
+		return fmt.Errorf("--worker-timeout is %v: use a positive duration, such as 5m", options.WorkerTimeout)
 	}
+	options.WorkerTimeout = cmp.Or(options.WorkerTimeout, DefaultWorkerTimeout)
 	options.patience = cmp.Or(options.patience, 30*time.Second)
 	options.callTimeout = cmp.Or(options.callTimeout, 3*time.Second)
 
@@ -75,11 +84,11 @@ func newManager(config *rest.Config, options Options) (manager.Manager, error) {
 	mgr, err := manager.New(config, manager.Options{
 		Scheme:                        scheme,
 		Cache:                         informers,
-		Client:                        client.Options{FieldOwner: operatorName},
+		Client:                        client.Options{FieldOwner: resources.Operator},
 		Metrics:                       metricsserver.Options{BindAddress: cmp.Or(options.MetricsAddr, "0")},
 		HealthProbeBindAddress:        options.HealthAddr,
 		LeaderElection:                options.LeaderElect,
-		LeaderElectionID:              operatorName,
+		LeaderElectionID:              cmp.Or(options.Lease, resources.Operator),
 		LeaderElectionNamespace:       options.Namespace,
 		LeaderElectionReleaseOnCancel: true,
 	})

@@ -26,6 +26,7 @@ import (
 
 	"github.com/setcache/setcache/api/v1alpha1"
 	"github.com/setcache/setcache/controllers/internal/owned"
+	"github.com/setcache/setcache/controllers/internal/resources"
 )
 
 const (
@@ -91,7 +92,7 @@ func register(mgr manager.Manager, options Options) error {
 		client:   mgr.GetClient(),
 		uncached: mgr.GetAPIReader(),
 		secrets:  core,
-		events:   mgr.GetEventRecorder(operatorName),
+		events:   mgr.GetEventRecorder(resources.Operator),
 		memories: map[client.ObjectKey]*memory{},
 	}
 	edited := predicate.Or[client.Object](predicate.GenerationChangedPredicate{}, predicate.AnnotationChangedPredicate{})

@@ -26,6 +26,16 @@ var _ = Describe("A node that fails", func() {
 		Expect(s.SlotsOf(1)).To(Equal(8192))
 	})
 
+	It("is named while it takes no push, and catches up", func() {
+		s := settledCache("{}")
+		s.Node(0).Set(faults{deaf: true})
+		s.Edit("policy: FIFO")
+		s.Await(configured, And(failing("Applying"), HaveField("Message", ContainSubstring("shop-0 answers, but has not taken"))))
+		Expect(string(operatorLog.Contents())).To(ContainSubstring("not today"))
+		s.Node(0).Set(faults{})
+		s.AwaitSettled()
+	})
+
 	It("loses its slots in the end, and is fenced only once its pod is gone", func() {
 		s := settledCache("replicas: 2")
 		markCrashed(s, 1)
@@ -67,10 +77,11 @@ var _ = Describe("A slot map that is lost", func() {
 		remove(read[corev1.ConfigMap]("shop"))
 
 		startOperator(impatient)
-		s.Await(balanced, failing("RebuildingSlotMap"))
+		s.AwaitFault(balanced, "NodeUnreachable", "until then no slot can move. Pod shop-1 does not answer")
 		Consistently(exists).WithArguments(&corev1.ConfigMap{ObjectMeta: named("shop")}).Should(BeFalse())
 
 		startOperator(Options{})
+		s.Await(balanced, failing("RebuildingSlotMap"))
 		node.Set(faults{})
 		s.AwaitSettled()
 		Expect(s.SlotMap()).To(And(HaveField("Epoch", BeNumerically(">", ahead.Epoch)), HaveField("Ranges", ahead.Ranges)))

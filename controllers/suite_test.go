@@ -159,7 +159,7 @@ func startOperator(options Options) {
 }
 
 // impatient gives up on a node or a spare at once, for specs that would otherwise wait.
-var impatient = Options{patience: 500 * time.Millisecond}
+var impatient = Options{patience: 500 * time.Millisecond, WorkerTimeout: time.Second}
 
 // A requestLog holds an operator's requests to the API server, as "METHOD /path?query".
 type requestLog struct {

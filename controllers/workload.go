@@ -13,9 +13,6 @@ import (
 	"github.com/setcache/setcache/controllers/internal/resources"
 )
 
-// leastMaxBytes is the lowest limit that a node runs with.
-const leastMaxBytes = 4 << 20
-
 // chooseWorkload decides the pod template, and which pods are outdated by it. If the spec
 // asks for pods that cannot be, the last template stays, and the rest of the spec applies.
 func (p *pass) chooseWorkload(ctx context.Context) error {
@@ -73,7 +70,7 @@ func (p *pass) checkMemory() bool {
 	p.Problems = append(p.Problems, report.Fault("MemoryTooSmall",
 		"spec.resources.limits.memory is %s, in which a node holds %d MiB, but maxBytes %s needs %s: raise or remove the limit, or lower maxBytes.",
 		limits.Memory(), room>>20, p.Cache.Spec.MaxBytes, resources.MemoryFor(p.Settings.MaxBytes)))
-	return room >= leastMaxBytes
+	return room >= admin.LeastMaxBytes
 }
 
 // sizedWorkload restarts no pod merely to shrink it. A lower maxBytes gives its memory

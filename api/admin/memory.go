@@ -5,6 +5,9 @@ import (
 	"sort"
 )
 
+// LeastMaxBytes is the lowest byte limit of a Cache.
+const LeastMaxBytes = 4 << 20
+
 const (
 	// processBytes is what a node may use whatever its byte limit: code, runtime, buffers.
 	processBytes = 64 << 20

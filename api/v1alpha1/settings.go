@@ -65,7 +65,7 @@ func parseMaxBytes(size Size, path *field.Path) (int64, field.ErrorList) {
 	if err != nil && size != "" {
 		return 0, invalid(path, string(size), err.Error())
 	}
-	if q.CmpInt64(4<<20) < 0 || q.CmpInt64(1<<40) > 0 {
+	if q.CmpInt64(admin.LeastMaxBytes) < 0 || q.CmpInt64(1<<40) > 0 {
 		return 0, invalid(path, string(size), "must be from 4Mi to 1Ti; a number without a unit counts bytes")
 	}
 	return q.Value(), nil

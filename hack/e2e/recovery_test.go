@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"context"
+	"strings"
 	"syscall"
 	"time"
 
@@ -87,7 +88,7 @@ var _ = Describe("A Cache in trouble", func() {
 		Expect(cache.Credentials().Seed).NotTo(Equal(seed))
 	})
 
-	It("lets its pods go promptly when it is scaled to zero or deleted", func(ctx context.Context) {
+	It("lets its pods go promptly when it is scaled to zero, deleted, or loses its namespace", func(ctx context.Context) {
 		cache := testbed.NewCache("{replicas: 2, maxBytes: 1Gi}") // whose grace period outlasts any wait here
 		cache.Fill(100)
 		cache.Edit("replicas: 0")
@@ -97,5 +98,28 @@ var _ = Describe("A Cache in trouble", func() {
 
 		Expect(testbed.Kube.Delete(ctx, cache.Get())).To(Succeed())
 		Eventually(cache.Pods).Should(BeEmpty())
+
+		cache = testbed.NewCache("{maxBytes: 1Gi}")
+		testbed.Run("kubectl", "delete", "namespace", cache.Namespace, "--timeout=3m")
+	})
+
+	It("is looked after by a standby operator once the leader is gone", Serial, func() {
+		cache := testbed.NewCache("{}")
+		operator := func(args ...string) string {
+			return testbed.Run("kubectl", append([]string{"--namespace", testbed.OperatorNamespace}, args...)...)
+		}
+		leader := func() string {
+			pod, _, _ := strings.Cut(operator("get", "lease", testbed.OperatorDeployment, "--output=jsonpath={.spec.holderIdentity}"), "_")
+			return pod
+		}
+		first := leader()
+		operator("scale", "deployment", testbed.OperatorDeployment, "--replicas=2")
+		DeferCleanup(testbed.WithoutOperator, func() {})
+		operator("rollout", "status", "deployment", testbed.OperatorDeployment)
+		Expect(leader()).To(Equal(first))
+
+		operator("delete", "pod", first)
+		edit(cache, "policy: FIFO")()
+		Expect(leader()).NotTo(BeElementOf("", first))
 	})
 })

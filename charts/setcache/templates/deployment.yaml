@@ -35,6 +35,7 @@ spec:
           command: [/operator]
           args:
             - --leader-elect
+            - --lease={{ include "setcache.fullname" . }}-operator
             - --node-image={{ include "setcache.image" . }}
             {{- with .Values.namespaces }}
             - --namespaces={{ join "," . }}

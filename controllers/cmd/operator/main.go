@@ -17,6 +17,7 @@ import (
 
 	"github.com/setcache/setcache/api/admin"
 	"github.com/setcache/setcache/controllers"
+	"github.com/setcache/setcache/controllers/internal/resources"
 	"github.com/setcache/setcache/controllers/internal/smoketest"
 )
 
@@ -32,6 +33,9 @@ func run() error {
 	flag.StringVar(&options.NodeImage, "node-image", "", "`image` of the Caches that name none (required)")
 	namespaces := flag.String("namespaces", "", "comma-separated `list` of namespaces to serve; empty means all")
 	flag.BoolVar(&options.LeaderElect, "leader-elect", false, "work only while holding a Lease in $POD_NAMESPACE")
+	flag.StringVar(&options.Lease, "lease", resources.Operator, "`name` of that Lease")
+	flag.DurationVar(&options.WorkerTimeout, "worker-timeout", controllers.DefaultWorkerTimeout,
+		"how long a spare pod may wait for a worker before a rollout or a drain goes on without it")
 	flag.StringVar(&options.MetricsAddr, "metrics-addr", ":9090", "`address` of /metrics; empty turns it off")
 	flag.StringVar(&options.HealthAddr, "health-addr", ":8081", "`address` of /healthz and /readyz; empty turns them off")
 	flag.Parse()

@@ -53,6 +53,8 @@ type Report struct {
 	SlotMap *admin.SlotMap
 	// Err says why there is no Status.
 	Err error
+	// PushErr says why a node that answered did not take its orders.
+	PushErr error
 }
 
 // New returns a fleet that works until ctx ends, and gives up on a call after timeout. It

@@ -115,10 +115,10 @@ func (l *link) visit(ctx context.Context, client *admin.Client, orders Orders) *
 		report = l.ask(ctx, client, orders.Recall) // One lost call does not make an outage.
 	}
 	if report.Err == nil && orders.newMap(report.Status) {
-		report.Status = push(ctx, l, client.PushSlotMap, orders.SlotMap, report.Status)
+		push(ctx, l, client.PushSlotMap, orders.SlotMap, &report)
 	}
 	if report.Err == nil && orders.newSettings(report.Status) {
-		report.Status = push(ctx, l, client.PushSettings, orders.Settings, report.Status)
+		push(ctx, l, client.PushSettings, orders.Settings, &report)
 	}
 
 	l.mu.Lock()
@@ -152,16 +152,17 @@ func (l *link) ask(ctx context.Context, client *admin.Client, recall bool) Repor
 	return Report{Asked: asked, Status: status, SlotMap: slots}
 }
 
-// push returns the node's status after the call, or last if it fails.
+// push adds the outcome of a call to the report.
 func push[T admin.Settings | admin.SlotMap](ctx context.Context, l *link,
-	call func(context.Context, string, *T) (*admin.NodeStatus, error), document *T, last *admin.NodeStatus,
-) *admin.NodeStatus {
+	call func(context.Context, string, *T) (*admin.NodeStatus, error), document *T, report *Report,
+) {
 	ctx, cancel := context.WithTimeout(ctx, l.timeout)
 	defer cancel()
-	if status, err := call(ctx, l.addr, document); err == nil && status.Node == last.Node {
-		return status
+	if status, err := call(ctx, l.addr, document); err != nil {
+		report.PushErr = err
+	} else if status.Node == l.node {
+		report.Status = status
 	}
-	return last
 }
 
 // newMap and newSettings are false for a node at epoch 0, which takes no push until it
@@ -177,12 +178,12 @@ func (o Orders) newSettings(status *admin.NodeStatus) bool {
 
 // A summary is the part of a report that decisions rest on.
 type summary struct {
-	failed, recalled bool
-	status           admin.NodeStatus
+	failed, unpushed, recalled bool
+	status                     admin.NodeStatus
 }
 
 func gist(r Report) summary {
-	s := summary{failed: r.Err != nil, recalled: r.SlotMap != nil}
+	s := summary{failed: r.Err != nil, unpushed: r.PushErr != nil, recalled: r.SlotMap != nil}
 	if r.Status != nil {
 		s.status = *r.Status
 		s.status.Store, s.status.Traffic = admin.StoreStats{}, admin.TrafficStats{}

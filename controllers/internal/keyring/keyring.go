@@ -2,11 +2,12 @@
 //
 // Every rotation has the same three steps, so that no request fails on the way: the nodes
 // are offered credentials that honour both the old and the new value; once all of them
-// accept, clients are told the new value; after [Grace], the old one stops working.
+// accept, clients are told the new value; after a grace period, the old one stops working.
 package keyring
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/rand"
 	"encoding/binary"
 	"reflect"
@@ -16,8 +17,8 @@ import (
 	"github.com/setcache/setcache/api/admin"
 )
 
-// Grace is how long a replaced password or admin CA is honoured after the nodes accept its successor.
-const Grace = 10 * time.Minute
+// grace is how long a replaced password or admin CA is honoured after the nodes accept its successor.
+const grace = 10 * time.Minute
 
 // A Keyring is the secrets of one Cache. It is stored in users' clusters, so its JSON
 // only ever gains optional fields.
@@ -47,7 +48,8 @@ type Access struct {
 	CA       string `json:"ca,omitempty"`
 }
 
-// Rotations are the user's requests to replace generated secrets. Any change is a new request.
+// Rotations are the user's requests to replace generated secrets. Any new value is a
+// new request, and taking one away is none.
 type Rotations struct {
 	Password string `json:"password,omitempty"`
 	CA       string `json:"ca,omitempty"`
@@ -101,6 +103,7 @@ func New(published *Access, wish Wish) Keyring {
 // to do. Accepted reports whether every node runs a revision.
 func (k Keyring) Next(wish Wish, accepted func(revision string) bool, now time.Time) (Keyring, error) {
 	before := k.Nodes
+	wish.Rotations = Rotations{cmp.Or(wish.Rotations.Password, k.Rotations.Password), cmp.Or(wish.Rotations.CA, k.Rotations.CA)}
 	k.Retired = slices.DeleteFunc(slices.Clone(k.Retired), func(r retiree) bool {
 		return !r.Until.IsZero() && !now.Before(r.Until)
 	})
@@ -168,7 +171,7 @@ func (k *Keyring) publish(now time.Time) {
 	}
 	for i := range k.Retired {
 		if k.Retired[i].Until.IsZero() {
-			k.Retired[i].Until = now.Add(Grace)
+			k.Retired[i].Until = now.Add(grace)
 		}
 	}
 }

@@ -78,19 +78,29 @@ func TestAPasswordIsAcceptedThenPublishedThenRetired(t *testing.T) {
 	old := s.Published.Password
 	s.wish.Rotations.Password = "now"
 	s.step(false)
-	s.now = s.now.Add(10 * Grace)
+	s.now = s.now.Add(10 * grace)
 	s.step(false)
 	next := s.Newest.Password
 	if string(next) == string(old) || !s.accepts(old) || !s.accepts(next) || string(s.Published.Password) != string(old) {
 		t.Fatal("until the nodes accept, they must be offered both passwords, and clients told the old one")
 	}
 	s.step(true)
-	if string(s.Published.Password) != string(next) || !s.accepts(old) || !s.Due().Equal(s.now.Add(Grace)) {
+	if string(s.Published.Password) != string(next) || !s.accepts(old) || !s.Due().Equal(s.now.Add(grace)) {
 		t.Fatal("once the nodes accept, clients must be told the new password, and the old one start its grace")
 	}
 	s.now = s.Due()
 	if s.step(true); s.accepts(old) || !s.accepts(next) {
 		t.Fatal("after its grace, only the old password must stop working")
+	}
+}
+
+func TestTakingARequestAwayRotatesNothing(t *testing.T) {
+	s := newStory(t)
+	s.wish.Rotations = Rotations{Password: "now", CA: "now"}
+	s.step(true)
+	s.wish.Rotations = Rotations{}
+	if before := s.step(true); !reflect.DeepEqual(before, s.Keyring) {
+		t.Error("the keyring changed")
 	}
 }
 
@@ -144,7 +154,7 @@ func TestARotatedAdminCAIsDistrustedAfterItsGrace(t *testing.T) {
 	if first := s.step(true); first.Admin == s.Admin {
 		t.Fatal("the second rotation was forgotten")
 	}
-	s.now = s.now.Add(Grace)
+	s.now = s.now.Add(grace)
 	if s.step(true); s.trusts(s.Nodes.Admin.CA, original.Nodes.Admin.KeyPair, admin.ServerName) {
 		t.Error("the old certificate still opens the admin port")
 	}

@@ -57,7 +57,7 @@ func (p *planner) rescue(targets []int) {
 func (p *planner) evacuate(targets []int) {
 	departing := p.departing()
 	room := len(targets) + p.pinned() + len(departing) - p.Want
-	hopeless := p.step.Pace.NoSpare || p.Nodes[p.Want].Overdue
+	hopeless := p.step.Pace.NoSpare || p.Nodes[p.Want].Denied
 	for rank, i := range departing {
 		var slots []int
 		switch {

@@ -11,8 +11,12 @@ type Outages struct {
 	revision       string
 }
 
+// Patience is how long to wait for an ordinal to be in service, and for its pod to get a worker.
+// A pod that is not even created gets the first: no autoscaler will help it.
+type Patience struct{ Service, Worker time.Duration }
+
 // Mark sets Overdue and Denied on nodes. It returns when the next would be set, or the zero time.
-func (o *Outages) Mark(nodes map[int]Node, revision string, now time.Time, patience time.Duration) (next time.Time) {
+func (o *Outages) Mark(nodes map[int]Node, revision string, now time.Time, patience Patience) (next time.Time) {
 	anyServing := false
 	for _, node := range nodes {
 		anyServing = anyServing || node.Phase == Serving
@@ -26,13 +30,13 @@ func (o *Outages) Mark(nodes map[int]Node, revision string, now time.Time, patie
 	last := *o
 	*o = Outages{down: map[int]time.Time{}, unplaced: map[int]time.Time{}, anyServing: anyServing, revision: revision}
 
-	expired := func(i int, before, after map[int]time.Time) bool {
+	expired := func(i int, before, after map[int]time.Time, limit time.Duration) bool {
 		since, ok := before[i]
 		if !ok {
 			since = now
 		}
 		after[i] = since
-		deadline := since.Add(patience)
+		deadline := since.Add(limit)
 		if deadline.After(now) && (next.IsZero() || deadline.Before(next)) {
 			next = deadline
 		}
@@ -40,8 +44,9 @@ func (o *Outages) Mark(nodes map[int]Node, revision string, now time.Time, patie
 	}
 	for i, node := range nodes {
 		inService := node.Phase == Serving || node.Terminating && node.Answers()
-		node.Overdue = !inService && expired(i, last.down, o.down)
-		node.Denied = node.Phase <= Unscheduled && expired(i, last.unplaced, o.unplaced)
+		node.Overdue = !inService && expired(i, last.down, o.down, patience.Service)
+		node.Denied = node.Phase == Absent && expired(i, last.unplaced, o.unplaced, patience.Service) ||
+			node.Phase == Unscheduled && expired(i, last.unplaced, o.unplaced, patience.Worker)
 		nodes[i] = node
 	}
 	return next

@@ -140,7 +140,7 @@ func (w *world) state() State {
 		}
 		s.Nodes[i] = node
 	}
-	w.outages.Mark(s.Nodes, strconv.Itoa(w.update), time.Unix(int64(w.tick), 0), patienceTicks*time.Second)
+	w.outages.Mark(s.Nodes, strconv.Itoa(w.update), time.Unix(int64(w.tick), 0), Patience{patienceTicks * time.Second, 2 * patienceTicks * time.Second})
 	w.fence(s.Nodes)
 	return s
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/setcache/setcache/api/admin"
 	"github.com/setcache/setcache/api/v1alpha1"
+	"github.com/setcache/setcache/controllers/internal/resources"
 )
 
 // The change of hit ratio that justifies each suggestion. Estimates come from
@@ -56,6 +57,7 @@ type advice struct {
 	Suggestions []suggestion     `json:"suggestions"`
 
 	fullest int64  // the most bytes that any node holds
+	memory  int64  // the limit in spec.resources, or 0
 	flags   string // for kubectl, to reach the same Cache
 }
 
@@ -74,7 +76,8 @@ func adviceFor(cache *v1alpha1.Cache, nodes []node) (*advice, error) {
 	if len(answered) == 0 {
 		return nil, fmt.Errorf("no node of %s answered: see kubectl cache status %[1]s", cache.Name)
 	}
-	a := &advice{Name: cache.Name, Suggestions: []suggestion{}}
+	limits := cache.Spec.Resources.Requirements().Limits
+	a := &advice{Name: cache.Name, Suggestions: []suggestion{}, memory: limits.Memory().Value()}
 	for _, n := range answered {
 		a.fullest = max(a.fullest, n.Status.Store.Bytes)
 	}
@@ -150,10 +153,14 @@ func (a *advice) scaled(settings admin.Settings, scale float64) (fields string, 
 		return capacity, true // more memory would cost a rollout, and stay empty
 	}
 	trial := v1alpha1.Cache{Spec: v1alpha1.DefaultSpec()}
-	trial.Spec.MaxBytes = v1alpha1.Size(resource.NewQuantity(int64(scale*float64(settings.MaxBytes)), resource.BinarySI).String())
+	maxBytes := int64(scale * float64(settings.MaxBytes))
+	trial.Spec.MaxBytes = v1alpha1.Size(resource.NewQuantity(maxBytes, resource.BinarySI).String())
 	fields = fmt.Sprintf(`"maxBytes":%q`, trial.Spec.MaxBytes)
 	if settings.CapacityPerSet > 0 {
 		fields += "," + capacity
+	}
+	if need := resources.MemoryFor(maxBytes); a.memory > 0 && a.memory < need.Value() {
+		fields += fmt.Sprintf(`,"resources":{"limits":{"memory":%q}}`, need)
 	}
 	_, err := trial.Settings()
 	return fields, err == nil

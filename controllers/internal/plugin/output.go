@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"strconv"
 	"strings"
 	"text/tabwriter"
 
+	"golang.org/x/term"
 	"sigs.k8s.io/yaml"
 )
 
@@ -51,6 +53,11 @@ func (f *format) print(out io.Writer, r result) (err error) {
 		_, err = out.Write(data)
 	}
 	return err
+}
+
+func isTerminal(out io.Writer) bool {
+	file, ok := out.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
 }
 
 // bar draws a share from 0 to 1.

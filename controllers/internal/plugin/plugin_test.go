@@ -105,6 +105,11 @@ func TestAdviceSuggestsOnlyWhatIsWorthIt(t *testing.T) {
 			[]node{running(.2, .5, .8, .5)},
 			[]string{`"capacityPerSet":200`},
 		},
+		"the container must grow too": {
+			spec{Policy: "LRU", MaxBytes: "64Mi", Resources: v1alpha1.Resources{Limits: v1alpha1.ResourceAmounts{Memory: "200Mi"}}},
+			[]node{running(.2, .5, .8, .5)},
+			[]string{`"maxBytes":"128Mi","resources":{"limits":{"memory":"282Mi"}}`},
+		},
 		"both limits grow": {
 			spec{Policy: "LRU", MaxBytes: "1.5Gi", CapacityPerSet: new(int32(100))},
 			[]node{running(.2, .5, .8, .6)},

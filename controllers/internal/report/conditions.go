@@ -72,6 +72,8 @@ func (f *Facts) settings() Verdict {
 		switch node := f.State.Nodes[i]; {
 		case node.Status != nil && node.Status.Refused != nil && node.Status.Refused.Generation == f.Settings.Generation:
 			return Fault("SettingsRefused", "Pod %s keeps its last good settings: %s", f.podName(i), node.Status.Refused.Reason)
+		case f.Pods[i].Unpushed && node.Status != nil && node.Status.Settings.Generation < f.Settings.Generation:
+			v = pending("Applying", "Pod %s answers, but has not taken the settings. If that lasts, the operator's log says why.", f.podName(i))
 		case node.Phase == plan.Silent && !node.Terminating,
 			node.Status != nil && node.Status.Settings.Generation < f.Settings.Generation:
 			v = pending("Applying", "Waiting for pod %s to confirm the settings.", f.podName(i))

@@ -7,6 +7,7 @@ import (
 
 	corev1 "k8s.io/api/core/v1"
 
+	"github.com/setcache/setcache/api/admin"
 	"github.com/setcache/setcache/controllers/internal/plan"
 	"github.com/setcache/setcache/controllers/internal/resources"
 )
@@ -14,7 +15,7 @@ import (
 // lingerAfter is ample for a kubelet to confirm that a pod has stopped.
 const lingerAfter = 15 * time.Second
 
-// A Pod is what Kubernetes says of a node's pod.
+// A Pod is what is known of a node's pod.
 type Pod struct {
 	Ready  bool
 	Worker string
@@ -24,6 +25,8 @@ type Pod struct {
 	Unschedulable string
 	// Failure completes "The pod ...", if its container cannot run.
 	Failure string
+	// Unpushed is set if its node answers the operator, but the last push to it failed.
+	Unpushed bool
 }
 
 // Describe reads a pod's status.
@@ -98,10 +101,10 @@ func (f *Facts) explain(i int) Verdict {
 	case node.Overdue && (node.Phase == plan.Silent || node.Phase == plan.Down && pod.Lingering):
 		return Fault("NodeUnreachable", "Pod %s does not answer, and may still be running, so no other node can serve its slots. "+
 			"If worker %s is down for good, free them: kubectl taint node %[2]s node.kubernetes.io/out-of-service=nodeshutdown:NoExecute. "+
-			"If it is up, check that the operator can reach the pod's port 9443.", name, pod.Worker)
+			"If it is up, check that the operator can reach the pod's port %[3]d.", name, pod.Worker, admin.AdminPort)
 	case node.Denied && node.Phase == plan.Absent:
 		return Fault("PodDenied", "Pod %s is not created: `kubectl describe statefulset %s` names the quota or policy that denies it.", name, f.Cache.Name)
-	case node.Denied:
+	case node.Denied, node.Overdue && node.Phase == plan.Unscheduled:
 		return Fault("PodDenied", "Pod %s fits on no worker: add one, or relax spec.podTemplate, spec.resources or spec.maxBytes. %s", name, pod.Unschedulable)
 	case node.Terminating:
 		return pending("WaitingForPod", "Pod %s is terminating.", name)

@@ -1,8 +1,8 @@
 // Package report turns what a pass saw and did into a Cache's conditions. It is pure, and
 // starts from nothing each time, so a condition cannot outlive its cause.
 //
-// A message says what is wrong and what to do. It holds no times, counters or raw network
-// errors, which would rewrite the status of a Cache in which nothing has changed.
+// A message says what is wrong and what to do. It holds nothing that differs from pass to
+// pass, such as a time, which would rewrite the status of a Cache in which nothing has changed.
 package report
 
 import (
@@ -88,8 +88,14 @@ func (f *Facts) unplanned() Verdict {
 	if len(f.Problems) > 0 {
 		return f.Problems[0]
 	}
-	return pending("RebuildingSlotMap", "The slot map in ConfigMap %s was lost. "+
+	lost := pending("RebuildingSlotMap", "The slot map in ConfigMap %s was lost. "+
 		"It is rebuilt once every pod has answered or is gone; until then no slot can move.", f.Cache.Name)
+	for _, i := range f.ordinals() {
+		if v := f.explain(i); v.Reason == "NodeUnreachable" {
+			return Fault(v.Reason, "%s %s", lost.Message, v.Message)
+		}
+	}
+	return lost
 }
 
 func (f *Facts) ordinals() []int { return slices.Sorted(maps.Keys(f.State.Nodes)) }

@@ -17,7 +17,7 @@ func NetworkPolicy(cache *v1alpha1.Cache, operatorNamespace string) *networkingv
 	nodes := metav1.LabelSelector{MatchLabels: Selector(cache)}
 	operator := networkingv1.NetworkPolicyPeer{
 		NamespaceSelector: &metav1.LabelSelector{},
-		PodSelector:       &metav1.LabelSelector{MatchLabels: map[string]string{"app.kubernetes.io/name": "setcache-operator"}},
+		PodSelector:       &metav1.LabelSelector{MatchLabels: map[string]string{"app.kubernetes.io/name": Operator}},
 	}
 	if operatorNamespace != "" {
 		operator.NamespaceSelector.MatchLabels = map[string]string{corev1.LabelMetadataName: operatorNamespace}

@@ -19,6 +19,9 @@ import (
 	"github.com/setcache/setcache/api/v1alpha1"
 )
 
+// Operator is the name by which the operator goes in labels, managed fields and Events.
+const Operator = "setcache-operator"
+
 // NodesName is the name of the headless Service, and of the nodes' Secret, account and role.
 func NodesName(cache *v1alpha1.Cache) string { return cache.Name + "-nodes" }
 
@@ -69,7 +72,7 @@ func labels(cache *v1alpha1.Cache) map[string]string {
 		v1alpha1.CacheLabel:            cache.Name,
 		"app.kubernetes.io/name":       "setcache",
 		"app.kubernetes.io/instance":   cache.Name,
-		"app.kubernetes.io/managed-by": "setcache-operator",
+		"app.kubernetes.io/managed-by": Operator,
 	}
 }
 

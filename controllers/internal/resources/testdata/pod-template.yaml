@@ -1,4 +1,4 @@
-# Digest: 9d0634d1e1838a0b
+# Digest: a75fa79ee89642b5
 metadata:
   annotations:
     setcache.dev/seed-digest: "4355"

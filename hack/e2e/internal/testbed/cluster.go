@@ -1,5 +1,5 @@
 // Package testbed gives end-to-end specs a Cache to work on, and the means to
-// Reach it, edit it and wait for it.
+// reach it, edit it and wait for it.
 //
 // Its functions fail the spec instead of returning errors, and whatever they
 // make is removed when the spec ends. It only ever talks to the local cluster.

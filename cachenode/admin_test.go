@@ -1,6 +1,8 @@
 package cachenode
 
 import (
+	"io"
+	"net"
 	"strings"
 	"testing"
 
@@ -79,5 +81,20 @@ func TestCredentialsChangeWithoutARestart(t *testing.T) {
 	}
 	if status, err := adminClient(t, second).Status(t.Context(), p.addr("admin")); err != nil || status.Credentials != "two" {
 		t.Errorf("the new identity got %+v, %v", status, err)
+	}
+}
+
+func TestPlainTextOnATLSPortIsToldSo(t *testing.T) {
+	id := credentialstest.Identity(t)
+	p, _ := launchWithAdmin(t, &admin.Credentials{Admin: id, Open: true, Serving: &id.KeyPair})
+	for port, request := range map[string]string{"resp": "PING\r\n", "http": "GET /v1/keys/a HTTP/1.1\r\nHost: cache\r\n\r\n"} {
+		conn, err := net.Dial("tcp", p.addr(port))
+		must(t, err)
+		_, err = io.WriteString(conn, request)
+		must(t, err)
+		if answer, err := io.ReadAll(conn); !strings.Contains(string(answer), "this port speaks TLS") {
+			t.Errorf("the %s port answered %q, %v", port, answer, err)
+		}
+		must(t, conn.Close())
 	}
 }

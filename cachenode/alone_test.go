@@ -3,6 +3,7 @@ package cachenode
 import (
 	"io"
 	"net"
+	"net/http"
 	"os"
 	"strings"
 	"testing"
@@ -43,6 +44,31 @@ func TestAPasswordFileGuardsTheNode(t *testing.T) {
 	must(t, p.redis(redis.Options{Password: "s3cret"}).Set(t.Context(), "key", 1, 0).Err())
 }
 
+func TestANodeServesOverIPv6(t *testing.T) {
+	probe, err := net.Listen("tcp", "[::1]:0")
+	if err != nil {
+		t.Skip("this machine has no IPv6:", err)
+	}
+	must(t, probe.Close())
+	must(t, launch(t, "--resp-addr=[::1]:0").redis(redis.Options{}).Set(t.Context(), "key", 1, 0).Err())
+}
+
+type panicsOnUse struct{ policy.Policy }
+
+func (panicsOnUse) Use(policy.ID) { panic("a mistake in the policy") }
+
+func TestAPolicyThatPanicsHangsNoLaterWrite(t *testing.T) {
+	faulty := policy.Factory{Name: "example.com/faulty", New: func(s policy.Set) policy.Policy { return panicsOnUse{policy.LRU().New(s)} }}
+	p := launchWith(t, []policy.Factory{faulty}, "--config", tempFile(t, manifestWith("{policy: example.com/faulty}")))
+	client := p.redis(redis.Options{})
+	must(t, client.Set(t.Context(), "key", 1, 0).Err())
+	if response, err := http.Get("http://" + p.addr("http") + "/v1/keys/key"); err == nil {
+		must(t, response.Body.Close())
+	}
+	p.awaitLog("a mistake in the policy")
+	must(t, client.Set(t.Context(), "key", 2, 0).Err())
+}
+
 func TestABadStartSaysWhy(t *testing.T) {
 	taken, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
 	must(t, err)
@@ -62,6 +88,7 @@ func TestABadStartSaysWhy(t *testing.T) {
 		{args: []string{"--password-file", tempFile(t, "\n")}, want: "empty"},
 		{args: []string{"--resp-addr", taken.Addr().String()}, want: "choose another address with --resp-addr"},
 		{extra: []policy.Factory{policy.LRU()}, want: "domain-qualified"},
+		{extra: []policy.Factory{{Name: "Example.com/my own"}}, want: "domain-qualified"},
 		{extra: []policy.Factory{{Name: "example.com/mine"}}, want: "New is nil"},
 	} {
 		if err := run(t.Context(), c.args, c.extra, io.Discard, io.Discard); err == nil || !strings.Contains(err.Error(), c.want) {

@@ -17,6 +17,8 @@ const (
 	graceMargin = closeTimeout + time.Second
 	// deletionCheckEvery is how often a leaving node asks whether its Cache still exists.
 	deletionCheckEvery = 500 * time.Millisecond
+	// deletionChecks in a row must say no. The operator restores a ConfigMap sooner than that.
+	deletionChecks = 5
 )
 
 // handOver keeps a terminating pod in service until the operator has moved its slots away.
@@ -28,12 +30,9 @@ func (n *node) handOver(source *configmap.Source) {
 	defer cancel()
 	ctx, giveUp := context.WithCancelCause(ctx)
 	n.background.Go(func() {
-		for !source.Gone(ctx) {
-			if !pause.For(ctx, deletionCheckEvery) {
-				return
-			}
+		if awaitDeletion(ctx, source.Gone) {
+			giveUp(errors.New("the Cache is being deleted"))
 		}
-		giveUp(errors.New("the Cache is being deleted"))
 	})
 
 	if err := n.shard.AwaitHandover(ctx); err != nil {
@@ -42,4 +41,19 @@ func (n *node) handOver(source *configmap.Source) {
 	}
 	n.log.Info("the slots are handed over")
 	pause.For(ctx, linger)
+}
+
+// awaitDeletion reports whether the Cache was deleted before ctx ended.
+func awaitDeletion(ctx context.Context, gone func(context.Context) bool) bool {
+	for inARow := 0; ; {
+		if inARow++; !gone(ctx) {
+			inARow = 0
+		}
+		if inARow == deletionChecks {
+			return true
+		}
+		if !pause.For(ctx, deletionCheckEvery) {
+			return false
+		}
+	}
 }

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/redis/go-redis/v9"
+
+	"github.com/setcache/setcache/cachenode/engine/policy"
 )
 
 // A program is the node's command, running in the test's process on ports of its own.
@@ -24,13 +26,18 @@ type program struct {
 
 func launch(t *testing.T, args ...string) *program {
 	t.Helper()
+	return launchWith(t, nil, args...)
+}
+
+func launchWith(t *testing.T, extra []policy.Factory, args ...string) *program {
+	t.Helper()
 	p := &program{t: t}
 	for _, port := range []string{"resp", "cluster", "http", "metrics"} {
-		args = append(args, "--"+port+"-addr=127.0.0.1:0")
+		args = append([]string{"--" + port + "-addr=127.0.0.1:0"}, args...)
 	}
 	ctx, interrupt := context.WithCancel(context.Background())
 	ended := make(chan error, 1)
-	go func() { ended <- run(ctx, args, nil, io.Discard, p) }()
+	go func() { ended <- run(ctx, args, extra, io.Discard, p) }()
 	t.Cleanup(func() {
 		interrupt()
 		if err := <-ended; err != nil || t.Failed() {

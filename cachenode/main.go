@@ -18,6 +18,7 @@ import (
 	"syscall"
 
 	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/api/v1alpha1"
 	"github.com/setcache/setcache/cachenode/engine/policy"
 	"github.com/setcache/setcache/cachenode/internal/store"
 )
@@ -69,9 +70,11 @@ func run(ctx context.Context, args []string, extra []policy.Factory, stdout, std
 func byName(extra []policy.Factory) (map[string]policy.Factory, error) {
 	policies := map[string]policy.Factory{}
 	for _, factory := range extra {
-		domain, name, _ := strings.Cut(factory.Name, "/")
+		trial := v1alpha1.Cache{Spec: v1alpha1.DefaultSpec()}
+		trial.Spec.Policy = factory.Name
+		_, refused := trial.Settings()
 		switch _, taken := policies[factory.Name]; {
-		case !strings.Contains(domain, ".") || name == "":
+		case refused != nil || !strings.Contains(factory.Name, "/"):
 			return nil, fmt.Errorf("policy %q: the name must be domain-qualified, like example.com/mine", factory.Name)
 		case factory.New == nil:
 			return nil, fmt.Errorf("policy %q: New is nil", factory.Name)

@@ -56,8 +56,10 @@ type Options[K comparable, V any] struct {
 	// they must be well mixed.
 	Hash func(K) uint64
 	// Size returns what an entry counts against MaxBytes. The default measures
-	// key and value deeply. It is not asked about a compressed entry, whose
-	// size is that of its key and its compressed bytes.
+	// key and value deeply, so nothing that they refer to may change meanwhile:
+	// set Size for values that are shared and guard their own state. It is not
+	// asked about a compressed entry, whose size is that of its key and its
+	// compressed bytes.
 	Size func(K, V) (int64, error)
 	// Equal compares values for ContainsValue, CompareAndSwap and
 	// CompareAndRemove. The default is reflect.DeepEqual.

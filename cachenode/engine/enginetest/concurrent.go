@@ -77,6 +77,7 @@ func (s *samples[K, V]) runWriter(t reporter, cache *engine.Cache[K, V], writer 
 				t.Errorf("Put(key %d): %v", key, err)
 			}
 		default:
+			cache.Prefetch(s.keys[key : key+1])
 			cache.View(s.keys[key], func(got V, _ engine.Meta) {
 				if want, present := written[key]; !present || !s.isValue(got, want) {
 					t.Errorf("key %d has %v, which is not its last write", key, got)

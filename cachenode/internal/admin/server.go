@@ -40,9 +40,9 @@ func NewServer(status func() *api.NodeStatus, log *slog.Logger) *Server {
 	s := &Server{status: status}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET "+api.StatusPath, s.getStatus)
-	mux.HandleFunc("GET "+api.SlotMapPath, s.once(getSlotMap))
-	mux.HandleFunc("PUT "+api.SlotMapPath, s.once(s.putSlotMap))
-	mux.HandleFunc("PUT "+api.SettingsPath, s.once(s.putSettings))
+	mux.HandleFunc("GET "+api.SlotMapPath, s.whenStarted(getSlotMap))
+	mux.HandleFunc("PUT "+api.SlotMapPath, s.whenStarted(s.putSlotMap))
+	mux.HandleFunc("PUT "+api.SettingsPath, s.whenStarted(s.putSettings))
 	s.Server = http.Server{
 		Handler:     http.MaxBytesHandler(mux, maxBody),
 		ReadTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute,
@@ -67,8 +67,8 @@ func (s *Server) started() *Node {
 	return s.node
 }
 
-// once makes a handler that works once the node has started.
-func (s *Server) once(handle func(http.ResponseWriter, *http.Request, *Node)) http.HandlerFunc {
+// whenStarted makes a handler that works once the node has started.
+func (s *Server) whenStarted(handle func(http.ResponseWriter, *http.Request, *Node)) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		if node := s.started(); node != nil {
 			handle(w, r, node)
@@ -85,7 +85,7 @@ func (s *Server) serveLink(_ *http.Server, conn *tls.Conn, _ http.Handler) {
 }
 
 func (s *Server) getStatus(w http.ResponseWriter, _ *http.Request) {
-	s.started()
+	s.started() // waits for an attempt to start that is under way
 	write(w, s.status())
 }
 

@@ -20,7 +20,7 @@ import (
 
 const requestTimeout = 5 * time.Second
 
-var errGone = errors.New("the operator has not created it, or it is deleted")
+var errGone = errors.New("it does not exist, or this pod's account may not read it")
 
 // State is the content of the ConfigMap.
 type State struct {
@@ -87,7 +87,7 @@ func (s *Source) get(ctx context.Context) (map[string]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	request.Close = true // a node asks twice in its life
+	request.Close = true // a node asks only while it starts and while it leaves
 	response, err := s.client.Do(request)
 	if err != nil {
 		return nil, err

@@ -3,6 +3,8 @@ package httpapi
 import (
 	"bytes"
 	"context"
+	"crypto/tls"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -67,6 +69,9 @@ func (c *conn) Read(p []byte) (n int, err error) {
 		}
 	}
 	n, err = c.lease.Read(c.Conn, p)
+	if plain, ok := errors.AsType[tls.RecordHeaderError](err); ok && plain.Conn != nil {
+		hangUp(plain.Conn, refuse(http.StatusBadRequest, "this port speaks TLS; use https://"))
+	}
 	c.bytes += n
 	c.lines += bytes.Count(p[:n], []byte("\n"))
 	return n, err

@@ -142,6 +142,7 @@ func TestRefusals(t *testing.T) {
 		{"GET", keysPath + "?cursor=-1", "", 400, "previous page"},
 		{"DELETE", keysPath, "", 400, "all=true"},
 		{"DELETE", keysPath + "?match=", "", 400, "give it a value"},
+		{"DELETE", keysPath + "?contentType=%20", "", 400, "a media type"},
 		{"DELETE", keysPath + "?all=false", "", 400, "all=true"},
 		{"DELETE", keysPath + "?all=true&match=x", "", 400, "alone"},
 		{"DELETE", keysPath + "?largerThan=0&mtach=x", "", 400, `"mtach"`},

@@ -53,7 +53,7 @@ func FuzzParameters(f *testing.F) {
 			return
 		}
 		var p problem
-		if err := json.Unmarshal(w.Body.Bytes(), &p); err != nil || p.Status != w.Code || w.Code >= 500 || len(p.Detail) > 2*maxPattern {
+		if err := json.Unmarshal(w.Body.Bytes(), &p); err != nil || p.Status != w.Code || w.Code >= 500 || len(p.Detail) > 2*op.MaxPattern {
 			t.Errorf("got %d %s", w.Code, w.Body)
 		}
 		if call("HEAD", "/k", "", nil).Header().Get("ETag") != tag || cache.Count(t.Context())[0].Entries != 1 {

@@ -14,9 +14,6 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/op"
 )
 
-// maxPattern bounds the memory that a compiled regular expression takes.
-const maxPattern = 1 << 10
-
 // parameters are those of a query, each given once.
 type parameters map[string]string
 
@@ -50,15 +47,12 @@ func (p parameters) invalid(name, fix string) error {
 
 // pattern returns the regular expression of match, or nil if there is none.
 func (p parameters) pattern() (*regexp.Regexp, error) {
-	switch text := p["match"]; {
-	case text == "":
+	if p["match"] == "" {
 		return nil, nil
-	case len(text) > maxPattern:
-		return nil, p.invalid("match", "use at most "+strconv.Itoa(maxPattern)+" bytes")
 	}
-	pattern, err := regexp.Compile(p["match"])
+	pattern, err := op.ParsePattern(p["match"])
 	if err != nil {
-		return nil, p.invalid("match", "use a regular expression, not a glob: "+err.Error())
+		return nil, p.invalid("match", "use "+err.Error())
 	}
 	return pattern, nil
 }
@@ -117,10 +111,10 @@ func parseRemoval(query string) (r removal, err error) {
 	if len(r.olderThan) > op.MaxKey {
 		return r, p.invalid("olderThan", "use a key, of at most "+strconv.Itoa(op.MaxKey)+" bytes")
 	}
-	if contentType := p["contentType"]; len(contentType) > op.MaxContentType {
-		return r, p.invalid("contentType", "use at most "+strconv.Itoa(op.MaxContentType)+" bytes")
-	} else if contentType != "" {
-		r.filter.ContentType = &contentType
+	if text := p["contentType"]; text != "" {
+		if r.filter.ContentType, err = op.ParseContentType(text); err != nil {
+			return r, p.invalid("contentType", "use "+err.Error())
+		}
 	}
 	if text := p["largerThan"]; text != "" {
 		size, err := v1alpha1.Size(text).Quantity()

@@ -95,6 +95,7 @@ const (
 	// that no operation takes effect before an earlier one.
 	Ordered
 	// ReturnOld returns the value that the key had before, even if the result is Unmet.
+	// It counts as a hit or a miss.
 	ReturnOld
 
 	IfAbsent

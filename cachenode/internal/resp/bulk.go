@@ -1,12 +1,8 @@
 package resp
 
 import (
-	"regexp"
-	"strconv"
-	"time"
-
+	"github.com/setcache/setcache/cachenode/internal/decimal"
 	"github.com/setcache/setcache/cachenode/internal/op"
-	"github.com/setcache/setcache/cachenode/internal/resp/wire"
 )
 
 func dbSize(c *conn, _ [][]byte) error {
@@ -53,11 +49,11 @@ func cacheDel(c *conn, args [][]byte) error {
 func (c *conn) addCondition(filter *op.Filter, name, value []byte) (err error) {
 	switch {
 	case is(name, "match") && filter.Key == nil:
-		if filter.Key, err = regexp.Compile(string(value)); err != nil {
-			return errorf("MATCH takes a regular expression, not a glob: %s", excerpt([]byte(err.Error()), 2*maxExcerpt))
+		if filter.Key, err = op.ParsePattern(string(value)); err != nil {
+			return errorf("MATCH takes %s", excerpt([]byte(err.Error()), 2*maxExcerpt))
 		}
 	case is(name, "largerthan") && filter.LargerThan == nil:
-		length, ok := wire.ParseInt(value)
+		length, ok := decimal.ParseInt(value)
 		if !ok || length < 0 {
 			return errorf("LARGERTHAN takes a number of bytes, such as 1024, not '%s'", excerpt(value, maxExcerpt))
 		}
@@ -65,7 +61,9 @@ func (c *conn) addCondition(filter *op.Filter, name, value []byte) (err error) {
 	case is(name, "olderthan") && filter.WrittenBefore == nil:
 		filter.WrittenBefore, err = c.writtenAt(value)
 	case is(name, "type") && filter.ContentType == nil:
-		filter.ContentType = new(string(value))
+		if filter.ContentType, err = op.ParseContentType(string(value)); err != nil {
+			return errorf("TYPE takes %v", err)
+		}
 	default:
 		return errFilterSyntax
 	}
@@ -84,25 +82,3 @@ func (c *conn) writtenAt(key []byte) (*int64, error) {
 	}
 	return new(r.Meta.Written), nil
 }
-
-// metadataReply is that of CACHE.INFO. Its times are Unix milliseconds.
-var metadataReply = fromResult(func(w *wire.Writer, r *op.Result) {
-	if !r.Found {
-		w.Null()
-		return
-	}
-	expires := r.Meta.Expires
-	if expires == 0 {
-		expires = -1
-	}
-	writeMap(w,
-		number("length", r.Meta.Length),
-		number("size", r.Meta.Size),
-		text("codec", r.Meta.Codec.String()),
-		text("content-type", string(r.ContentType)),
-		number("written", r.Meta.Written/int64(time.Millisecond)),
-		number("used", r.Meta.Used/int64(time.Millisecond)),
-		number("expires", expires),
-		text("version", strconv.FormatUint(r.Meta.Version, 16)),
-	)
-})

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/setcache/setcache/cachenode/internal/budget"
-	"github.com/setcache/setcache/cachenode/internal/resp/wire"
+	"github.com/setcache/setcache/cachenode/internal/decimal"
 )
 
 func clientID(c *conn, _ [][]byte) error {
@@ -114,7 +114,7 @@ func selectClients(clients []*conn, args [][]byte) ([]*conn, error) {
 	case len(args) >= 2 && is(args[0], "id"):
 		wanted := map[int64]bool{}
 		for _, arg := range args[1:] {
-			id, ok := wire.ParseInt(arg)
+			id, ok := decimal.ParseInt(arg)
 			if !ok {
 				return nil, errorf("Invalid client ID")
 			}

@@ -55,16 +55,27 @@ func newConn(s *Server, client net.Conn, id int64) *conn {
 
 func (c *conn) serve() {
 	defer c.socket.Close()
-	if secured, ok := c.client.(*tls.Conn); ok {
-		c.setDeadline(time.Now().Add(authTimeout))
-		if c.server.stopping.Load() || secured.Handshake() != nil {
-			return
-		}
+	if secured, ok := c.client.(*tls.Conn); ok && !c.shakeHands(secured) {
+		return
 	}
 	c.setAuthenticated(!c.server.opts.Auth.Required())
 	for !c.closing && c.receive() {
 		c.respond()
 	}
+}
+
+// shakeHands reports whether TLS is set up. It tells a client that speaks plain text so.
+func (c *conn) shakeHands(secured *tls.Conn) bool {
+	c.setDeadline(time.Now().Add(authTimeout))
+	if c.server.stopping.Load() {
+		return false
+	}
+	err := secured.Handshake()
+	if plain, ok := errors.AsType[tls.RecordHeaderError](err); ok && plain.Conn != nil {
+		_, _ = plain.Conn.Write(errorLine(errorf("this port speaks TLS; use rediss:// or --tls")))
+		socket.Hangup(plain.Conn)
+	}
+	return err == nil
 }
 
 // receive waits for more input, and reports whether the connection goes on.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/setcache/setcache/cachenode/internal/decimal"
 	"github.com/setcache/setcache/cachenode/internal/op"
 	"github.com/setcache/setcache/cachenode/internal/resp/wire"
 )
@@ -23,7 +24,7 @@ var (
 
 // parse reads an amount whose deadline, in Unix milliseconds, must fit 64 bits.
 func (u timeUnit) parse(amount []byte, command string) (op.Expiry, error) {
-	n, ok := wire.ParseInt(amount)
+	n, ok := decimal.ParseInt(amount)
 	if !ok {
 		return op.Expiry{}, errNotInteger
 	}

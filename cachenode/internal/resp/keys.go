@@ -1,6 +1,10 @@
 package resp
 
 import (
+	"strconv"
+	"time"
+
+	"github.com/setcache/setcache/cachenode/internal/decimal"
 	"github.com/setcache/setcache/cachenode/internal/op"
 	"github.com/setcache/setcache/cachenode/internal/resp/wire"
 )
@@ -43,7 +47,7 @@ func memoryUsage(c *conn, args [][]byte) (reply, error) {
 		if len(options) < 2 || !is(options[0], "samples") {
 			return nil, errSyntax
 		}
-		if n, ok := wire.ParseInt(options[1]); !ok {
+		if n, ok := decimal.ParseInt(options[1]); !ok {
 			return nil, errNotInteger
 		} else if n < 0 {
 			return nil, errSyntax
@@ -59,4 +63,26 @@ var sizeReply = fromResult(func(w *wire.Writer, r *op.Result) {
 	} else {
 		w.Null()
 	}
+})
+
+// metadataReply is that of CACHE.INFO. Its times are Unix milliseconds.
+var metadataReply = fromResult(func(w *wire.Writer, r *op.Result) {
+	if !r.Found {
+		w.Null()
+		return
+	}
+	expires := r.Meta.Expires
+	if expires == 0 {
+		expires = -1
+	}
+	writeMap(w,
+		number("length", r.Meta.Length),
+		number("size", r.Meta.Size),
+		text("codec", r.Meta.Codec.String()),
+		text("content-type", string(r.ContentType)),
+		number("written", r.Meta.Written/int64(time.Millisecond)),
+		number("used", r.Meta.Used/int64(time.Millisecond)),
+		number("expires", expires),
+		text("version", strconv.FormatUint(r.Meta.Version, 16)),
+	)
 })

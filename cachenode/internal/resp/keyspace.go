@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/setcache/setcache/cachenode/internal/budget"
+	"github.com/setcache/setcache/cachenode/internal/decimal"
 	"github.com/setcache/setcache/cachenode/internal/op"
 	"github.com/setcache/setcache/cachenode/internal/resp/glob"
 	"github.com/setcache/setcache/cachenode/internal/resp/wire"
@@ -76,7 +77,7 @@ func parseScanOptions(args [][]byte) (scanOptions, error) {
 		case is(args[0], "type"):
 			options.otherType = !is(args[1], "string")
 		case is(args[0], "count"):
-			count, ok := wire.ParseInt(args[1])
+			count, ok := decimal.ParseInt(args[1])
 			if !ok {
 				return options, errNotInteger
 			}

@@ -24,6 +24,9 @@ func TestCacheDel(t *testing.T) {
 	client.check("CACHE.DEL OLDERTHAN mark", ":3")
 
 	client.check("CACHE.DEL MATCH *", "-ERR MATCH takes a regular expression, not a glob...")
+	client.check("CACHE.DEL MATCH "+strings.Repeat("a{1000}", 200), "-ERR MATCH takes a regular expression of 1 to 1024 bytes")
+	client.send(encode("CACHE.DEL", "MATCH", "") + encode("CACHE.DEL", "TYPE", " ;"))
+	client.expect("-ERR MATCH takes a regular expression of 1 to 1024 bytes", "-ERR TYPE takes a media type...")
 	client.check("CACHE.DEL LARGERTHAN 1k", "-ERR LARGERTHAN takes a number of bytes, such as 1024, not '1k'")
 	client.check("CACHE.DEL OLDERTHAN nosuch", "-ERR no such key...")
 	for _, bad := range []string{"MATCH . TYPE", "MATCH . MATCH .", "ALL true"} {

@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/setcache/setcache/cachenode/internal/decimal"
 	"github.com/setcache/setcache/cachenode/internal/op"
-	"github.com/setcache/setcache/cachenode/internal/resp/wire"
 )
 
 // redisVersion is the release whose commands clients may expect.
@@ -72,7 +72,7 @@ func authenticate(c *conn, args [][]byte) error {
 func hello(c *conn, args [][]byte) error {
 	resp3 := c.resp3
 	if len(args) > 0 {
-		version, ok := wire.ParseInt(args[0])
+		version, ok := decimal.ParseInt(args[0])
 		switch {
 		case !ok:
 			return errorf("Protocol version is not an integer or out of range")
@@ -121,7 +121,7 @@ func (p profile) protocol() int {
 
 // selectDB takes effect as it is planned, so that the commands after it are planned for its database.
 func selectDB(c *conn, args [][]byte) (reply, error) {
-	db, ok := wire.ParseInt(args[0])
+	db, ok := decimal.ParseInt(args[0])
 	switch {
 	case !ok:
 		return nil, errNotInteger

@@ -3,8 +3,8 @@ package resp
 import (
 	"math"
 
+	"github.com/setcache/setcache/cachenode/internal/decimal"
 	"github.com/setcache/setcache/cachenode/internal/op"
-	"github.com/setcache/setcache/cachenode/internal/resp/wire"
 )
 
 type planner = func(c *conn, args [][]byte) (reply, error)
@@ -79,8 +79,8 @@ func allMetReply(c *conn, ops int) error {
 }
 
 func getRange(c *conn, args [][]byte) (reply, error) {
-	from, okFrom := wire.ParseInt(args[1])
-	to, okTo := wire.ParseInt(args[2])
+	from, okFrom := decimal.ParseInt(args[1])
+	to, okTo := decimal.ParseInt(args[2])
 	if !okFrom || !okTo {
 		return nil, errNotInteger
 	}
@@ -90,7 +90,7 @@ func getRange(c *conn, args [][]byte) (reply, error) {
 }
 
 func setRange(c *conn, args [][]byte) (reply, error) {
-	offset, ok := wire.ParseInt(args[1])
+	offset, ok := decimal.ParseInt(args[1])
 	switch {
 	case !ok:
 		return nil, errNotInteger
@@ -107,7 +107,7 @@ func increment(sign int64) planner {
 	return func(c *conn, args [][]byte) (reply, error) {
 		amount, ok := int64(1), true
 		if len(args) > 1 {
-			amount, ok = wire.ParseInt(args[1])
+			amount, ok = decimal.ParseInt(args[1])
 		}
 		switch {
 		case !ok:

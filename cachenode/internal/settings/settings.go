@@ -11,9 +11,6 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/store"
 )
 
-// leastMaxBytes is the lowest byte limit of a Cache. A node keeps it in however small a container.
-const leastMaxBytes = 4 << 20
-
 // Options hold for the life of a node.
 type Options struct {
 	Store store.Options
@@ -122,7 +119,7 @@ func (k *Keeper) refuse(s admin.Settings, reason error) {
 // fit lowers MaxBytes to what the container can hold.
 func (o *Options) fit(s admin.Settings) admin.Settings {
 	if o.Memory > 0 {
-		s.MaxBytes = min(s.MaxBytes, max(leastMaxBytes, admin.MaxBytesIn(o.Memory)))
+		s.MaxBytes = min(s.MaxBytes, max(admin.LeastMaxBytes, admin.MaxBytesIn(o.Memory)))
 	}
 	return s
 }

@@ -83,27 +83,33 @@ func firstGroup(steps []step) []step {
 }
 
 // attempt runs a group under the locks of its slots, unless there is an obstacle.
+// A panic in a user's policy, which package http recovers from, leaves no slot locked.
 func (n *Node) attempt(ctx context.Context, b *op.Batch, group []step, fetched uint64) (ran int, why obstacle) {
 	if first := group[0]; len(group) == 1 && first.slot == first.target {
 		s := &n.slots[first.slot]
 		s.Lock()
+		defer s.Unlock()
 		if why = s.obstacle(fetched); why == none {
 			ran = n.runGroup(ctx, b, group)
 		}
-		s.Unlock()
 		return ran, why
 	}
+	return n.attemptOnSlots(ctx, b, group, fetched)
+}
 
+func (n *Node) attemptOnSlots(ctx context.Context, b *op.Batch, group []step, fetched uint64) (ran int, why obstacle) {
 	slots := slotsOf(group)
 	for slot := range slots.All() {
 		n.slots[slot].Lock()
 		why = max(why, n.slots[slot].obstacle(fetched))
 	}
+	defer func() {
+		for slot := range slots.All() {
+			n.slots[slot].Unlock()
+		}
+	}()
 	if why == none {
 		ran = n.runGroup(ctx, b, group)
-	}
-	for slot := range slots.All() {
-		n.slots[slot].Unlock()
 	}
 	return ran, why
 }

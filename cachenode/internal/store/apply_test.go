@@ -116,8 +116,8 @@ func TestValuesOverTheLimit(t *testing.T) {
 		if r := do(s, o); r.Status != op.TooLarge || r.N != s.MaxValue() {
 			t.Errorf("kind %d: got status %d and limit %d", o.Kind, r.Status, r.N)
 		}
-		if kept := peek(s, "key").Found; kept != (o.Kind != op.Set) {
-			t.Errorf("kind %d: the older value being kept is %t", o.Kind, kept)
+		if !peek(s, "key").Found {
+			t.Errorf("kind %d: the older value is gone", o.Kind)
 		}
 	}
 }
@@ -136,6 +136,17 @@ func TestValueThatDoesNotFitStaysPending(t *testing.T) {
 	}
 	if stats := s.Stats(); stats.Hits != 1 || stats.Misses != 1 {
 		t.Errorf("got %d hits and %d misses, want one of each", stats.Hits, stats.Misses)
+	}
+}
+
+func TestAWriteThatReturnsTheOldValueCountsAsARead(t *testing.T) {
+	s := newStore(t, testSettings())
+	set(s, "key", "value")
+	for _, kind := range []op.Kind{op.Expire, op.Set, op.Delete, op.Delete} {
+		do(s, op.Op{Kind: kind, Key: key, Flags: op.ReturnOld})
+	}
+	if stats := s.Stats(); stats.Hits != 3 || stats.Misses != 1 {
+		t.Errorf("got %d hits and %d misses, want 3 and 1", stats.Hits, stats.Misses)
 	}
 }
 

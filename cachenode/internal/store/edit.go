@@ -4,8 +4,8 @@ import (
 	"strconv"
 
 	"github.com/setcache/setcache/cachenode/engine"
+	"github.com/setcache/setcache/cachenode/internal/decimal"
 	"github.com/setcache/setcache/cachenode/internal/op"
-	"github.com/setcache/setcache/cachenode/internal/store/decimal"
 )
 
 // edit carries out an operation whose new value depends on the old one. It builds that outside

@@ -14,21 +14,22 @@ func (c *call) get() {
 			c.hits.putOff.Add(1)
 		}
 	})
-	c.finishTaking(from)
+	if c.r.Meta.Codec != op.None {
+		c.load(c.r.Value, from)
+	}
 }
 
-// takeOld returns the value that a write is about to replace, if the operation asks for it.
+// takeOld reads the value that a write is about to replace, if the operation asks for it.
 // It reports whether the write should go ahead.
 func (c *call) takeOld() bool {
 	if c.o.Flags.Has(op.ReturnOld) {
-		c.cache.Inspect(c.key, func(v packed.Value, meta engine.Meta) { c.take(v, meta) })
-		c.finishTaking(0)
+		c.get()
 	}
 	return c.r.Status == op.OK
 }
 
 // take puts an entry in the result, and returns the offset of the part that was asked for.
-// If the value is compressed, it only makes room, and leaves the rest to finishTaking.
+// If the value is compressed, it only makes room, for [call.load] to fill outside the lock.
 func (c *call) take(v packed.Value, meta engine.Meta) int {
 	var content packed.Content
 	c.describe(&content, v, meta)
@@ -46,12 +47,6 @@ func (c *call) take(v packed.Value, meta engine.Meta) int {
 		copy(c.r.Value, content.Data[from:])
 	}
 	return int(from)
-}
-
-func (c *call) finishTaking(from int) {
-	if c.r.Meta.Codec != op.None {
-		c.load(c.r.Value, from)
-	}
 }
 
 // clampRange turns GETRANGE's inclusive offsets, which count from the end if they are

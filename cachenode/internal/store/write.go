@@ -8,17 +8,11 @@ import (
 )
 
 func (c *call) set() {
-	if !c.takeOld() {
-		return
-	}
 	if int64(len(c.o.Value)) > c.MaxValue() {
-		// Whoever meant to replace the older value must not read it again.
-		if c.deleteIfMet(); c.r.Status == op.OK {
-			c.tooLarge()
-		}
-		return
+		c.tooLarge()
+	} else if c.takeOld() {
+		c.write(c.o.Value, c.o.Arg, c.o.Expiry, c.met)
 	}
-	c.write(c.o.Value, c.o.Arg, c.o.Expiry, c.met)
 }
 
 // write stores a value if wanted, which sees the key's entry in the result, agrees. Then the
@@ -62,12 +56,9 @@ func (c *call) compress(content *packed.Content, codec op.Codec) loan {
 }
 
 func (c *call) delete() {
-	if c.takeOld() {
-		c.deleteIfMet()
+	if !c.takeOld() {
+		return
 	}
-}
-
-func (c *call) deleteIfMet() {
 	c.update(nil, func() engine.Action {
 		if !c.met() {
 			return c.unmet()

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/setcache/setcache/cachenode/internal/decimal"
 )
 
 const (
@@ -226,6 +228,6 @@ func header(data []byte) (n int64, width int, ok bool) {
 	if end < 0 || end+2 > len(data) {
 		return 0, 0, false
 	}
-	n, ok = ParseInt(data[min(1, end):end])
+	n, ok = decimal.ParseInt(data[min(1, end):end])
 	return n, end + 2, ok
 }

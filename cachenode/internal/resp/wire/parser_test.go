@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 )
@@ -104,19 +103,6 @@ func FuzzParse(f *testing.F) {
 		whole, cut := parseAll(t, input, len(input)+1), parseAll(t, input, int(piece)+1)
 		if !slices.Equal(whole, cut) {
 			t.Errorf("whole: %q\nin pieces: %q", whole, cut)
-		}
-	})
-}
-
-func FuzzParseInt(f *testing.F) {
-	for _, text := range []string{"0", "-0", "+1", "01", "", "-", "9223372036854775807", "9223372036854775808", "-9223372036854775808", "-9223372036854775809"} {
-		f.Add(text)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		want, err := strconv.ParseInt(text, 10, 64)
-		canonical := err == nil && strconv.FormatInt(want, 10) == text
-		if got, ok := ParseInt([]byte(text)); ok != canonical || ok && got != want {
-			t.Errorf("ParseInt(%q) = %d, %v", text, got, ok)
 		}
 	})
 }

@@ -38,6 +38,7 @@ demo: image ## Tour setcache on a real local cluster, or on yours with CONTEXT=n
 endif
 
 shell: image ## Open a shell in a local cluster that runs the operator
+	@source hack/lib.sh; need redis-cli=redis-tools
 	@hack/cluster/run hack/cluster/with-operator '$(IMG)'
 
 ##@ Check it
@@ -52,7 +53,8 @@ e2e: image ## Run the end-to-end suite on a local cluster, or only the specs tha
 e2e-clients: image ## Run every supported Redis client and framework on a local cluster, installing them first
 	@IMG='$(IMG)' hack/e2e/run --label-filter clients
 
-lint: ## Run golangci-lint, go vet among its linters, on every module
+lint: ## Run go vet on the product, and golangci-lint on every module
+	go vet ./...
 	@bin=$$(hack/tools/build golangci-lint); \
 	for module in $(MODULES); do echo "Linting $$module"; (cd $$module && "$$bin/golangci-lint" run); done; \
 	"$$bin/golangci-lint" fmt --diff hack/cluster

@@ -65,6 +65,7 @@ func (r *reconciler) newPass(ctx context.Context, key client.ObjectKey) (*pass, 
 func (p *pass) run(ctx context.Context) error {
 	for _, step := range []func(context.Context) error{
 		p.readObjects,
+		p.yieldToTeardown,
 		p.rotateCredentials,
 		p.observeNodes,
 		p.applyFixtures,

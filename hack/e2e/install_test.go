@@ -68,6 +68,7 @@ var _ = Describe("The operator", Serial, Ordered, func() {
 
 	It("installs by kustomize", func() {
 		helm("uninstall", "setcache", "--wait", "--cascade", "foreground")
+		testbed.Run("kubectl", "wait", "--namespace", testbed.OperatorNamespace, "--for=delete", "--timeout=2m", "deployment/"+testbed.OperatorDeployment)
 		objects := testbed.Run("kubectl", "kustomize", testbed.Path("config/default"))
 		apply := testbed.Command("kubectl", "apply", "--filename", "-")
 		apply.Stdin = strings.NewReader(strings.ReplaceAll(objects, "localhost/setcache:dev", testbed.Image()))

@@ -30,7 +30,7 @@ func (s *set[K, V]) roughNow() int64 {
 	}
 	const (
 		hitsPerCheck = 16
-		busyGap      = 300 // nanoseconds between the uses of the whole cache
+		busyGap      = 1000 // nanoseconds between the uses of the whole cache
 	)
 	now := s.now()
 	if s.stats.Hits%hitsPerCheck == 1 && now-s.lastUse < busyGap*int64(s.span.count) && s.c.entries.Load() >= manyEntries {

@@ -95,12 +95,17 @@ func (l *Lease) Shrink(n int) {
 	}
 	b := l.budget
 	b.mu.Lock()
-	defer b.mu.Unlock()
 	if n = min(n, l.held); n >= largePiece {
 		b.garbage += n
 	}
 	b.add(l, -n)
 	b.settle()
+	// A buffer that was outgrown must leave before its successor has filled.
+	outgrown := n >= largePiece && l.held > b.allowance
+	b.mu.Unlock()
+	if outgrown {
+		debug.FreeOSMemory()
+	}
 }
 
 // Release gives back all that the lease holds. It may be used again.

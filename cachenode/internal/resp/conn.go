@@ -12,8 +12,12 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/resp/wire"
 )
 
-// stopGrace is how long a shutdown waits for the rest of a command or a transaction.
-const stopGrace = time.Second
+const (
+	// stopGrace is how long a shutdown waits for the rest of a command or a transaction.
+	stopGrace = time.Second
+	// largeRequest is the size from which a request shares its batch with no later one.
+	largeRequest = 1 << 20
+)
 
 // A conn is one client's connection. One goroutine serves it.
 type conn struct {
@@ -130,12 +134,22 @@ func (c *conn) respond() {
 			c.dispatch(args)
 			commands++
 		}
+		if n > largeRequest {
+			c.shedRequest()
+		}
 	}
 	c.drain()
 	c.server.processed.Add(commands)
 	if c.out.Flush() != nil {
 		c.closing = true
 	}
+}
+
+// shedRequest answers a large request and lets go of it, since the next may ask for a large reply.
+func (c *conn) shedRequest() {
+	c.cutBatch()
+	clear(c.args[:cap(c.args)])
+	c.socket.Shed()
 }
 
 // dispatch checks a command in the order that Redis does, and queues or executes it.

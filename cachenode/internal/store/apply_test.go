@@ -150,6 +150,20 @@ func TestAWriteThatReturnsTheOldValueCountsAsARead(t *testing.T) {
 	}
 }
 
+func TestAValueOfManyPiecesIsStoredAndImportedWhole(t *testing.T) {
+	settings := admin.Settings{Sets: 4, Policy: "LRU", MaxBytes: 10 * piece}
+	from, to := newStore(t, settings), newStore(t, settings)
+	for _, text := range []string{"0123456", "abcdefg"} { // The second reuses the record.
+		value := strings.Repeat(text, piece/3)
+		set(from, "key", value)
+		to.Apply(&op.Op{Kind: op.Delete, Key: key}, new(op.Result), new(op.Buffer))
+		to.Import(new(export(t, from, "key")))
+		if string(get(from, "key").Value) != value || string(get(to, "key").Value) != value {
+			t.Errorf("the value of %s did not come back", text)
+		}
+	}
+}
+
 func TestCompression(t *testing.T) {
 	settings := testSettings()
 	settings.Compression = compressAll("Zstd")

@@ -13,8 +13,12 @@ import (
 // The engine limits what the entries take. This file limits what departed entries leave
 // behind: holes in the arena's slabs, and numbers that the sets no longer use.
 
-// rest is the least time between two rounds of housekeeping.
-const rest = 50 * time.Millisecond
+const (
+	// rest is the least time between two rounds of housekeeping.
+	rest = 50 * time.Millisecond
+	// leastFreed is what draining one slab gives back.
+	leastFreed = 64 << 10
+)
 
 func (s *Store) wake() {
 	select {
@@ -89,7 +93,6 @@ func (s *Store) renumber() {
 // helpCompact makes a writer free as much memory as it has taken, if the store is over its
 // limit because of holes. The housekeeper alone could fall behind.
 func (s *Store) helpCompact(written int) {
-	const leastFreed = 64 << 10 // by a drain
 	for ; written >= 0 && s.arena.Fragmented() && s.overgrown(); written -= leastFreed {
 		if !s.pool.Drain(s.relocate) {
 			return

@@ -85,9 +85,14 @@ func (s *Store) Import(e *op.Entry) bool {
 	content := newDraft(e.Stored, e.ContentType)
 	defer dropDraft(content)
 	content.Codec, content.Far = e.Meta.Codec, d.far()
+	holdBack(content)
 	// What is too large, or comes too late, is not added.
-	added, _ := s.cache.Restore(packed.NewKey(e.DB, e.Key), packed.ValueOf(content),
+	key := packed.NewKey(e.DB, e.Key)
+	added, _ := s.cache.Restore(key, packed.ValueOf(content),
 		engine.Meta{Written: e.Meta.Written, Used: min(max(e.Meta.Used, 0), now), Expires: d.nanos()})
+	if added {
+		s.finishWrite(key, content)
+	}
 	s.helpCompact(len(e.Key) + len(e.Stored))
 	return added
 }

@@ -22,6 +22,7 @@ func (c *call) write(data, contentType []byte, expiry op.Expiry, wanted func() b
 	if codec := c.config.Load().rules.Codec(c.o.Key, contentType, len(data)); codec != op.None && len(data) > 0 {
 		defer c.packing.repay(c.compress(next, codec))
 	}
+	holdBack(next)
 	c.update(next, func() engine.Action {
 		if !wanted() {
 			return c.unmet()
@@ -31,6 +32,7 @@ func (c *call) write(data, contentType []byte, expiry op.Expiry, wanted func() b
 		return engine.Store(d.lifetime())
 	})
 	if c.r.Status == op.OK {
+		c.finishWrite(c.key, next)
 		c.r.Meta = op.Meta{}
 		c.r.Meta.Length, c.r.Meta.Written, c.r.Meta.Version = int64(len(data)), next.Written, uint64(next.Written)
 	}
@@ -48,10 +50,13 @@ func (c *call) met() bool {
 // compress gives content its compressed form, if that is smaller. The loan holds it.
 func (c *call) compress(content *packed.Content, codec op.Codec) loan {
 	// The largest values must shrink more, since both forms have to fit beside a full cache.
-	room := c.packing.borrow(min(len(content.Data)-1, max(2*scratchBytes, int(c.MaxValue()/4))))
-	if stored := squeeze.Pack(room.bytes, codec, content.Data); stored != nil {
-		content.Data, content.Codec = stored, codec
+	room := c.packing.borrow(min(len(content.Data)-1, max(2*scratchBytes, int(c.MaxValue()/8))))
+	stored := squeeze.Pack(room.bytes, codec, content.Data)
+	if stored == nil {
+		c.packing.repay(room)
+		return loan{}
 	}
+	content.Data, content.Codec = stored, codec
 	return room
 }
 

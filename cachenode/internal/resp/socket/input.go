@@ -48,29 +48,38 @@ func (s *Socket) Fill(ctx context.Context, need int) error {
 
 // makeRoom moves the buffered input to the start of a buffer that has room after it.
 func (s *Socket) makeRoom(ctx context.Context, need int) error {
-	in := &s.in
-	buffered, size := in.end-in.start, len(in.buf)
-	switch {
-	case size < budget.Free && in.end == size, size > budget.Free && in.start > 0 && buffered < budget.Free:
-		size = budget.Free
-	case buffered == size:
+	s.Shed()
+	switch in, size := &s.in, len(s.in.buf); {
+	case size < budget.Free && in.end == size:
+		s.resize(budget.Free)
+	case in.end-in.start == size:
 		size = nextSize(size, need+slack, s.maxRequest()+slack)
 		if err := s.Lease.Grow(ctx, size); err != nil {
 			return err
 		}
-	default:
-		if in.start > 0 {
-			in.start, in.end = 0, copy(in.buf, s.Buffered())
-		}
-		return nil
+		s.resize(size)
+	case in.start > 0:
+		in.start, in.end = 0, copy(in.buf, s.Buffered())
 	}
-	old, next := in.buf, getBuffer(size)
-	*in = input{buf: next, end: copy(next, s.Buffered())}
-	if len(old) > budget.Free {
-		s.Lease.Shrink(len(old))
-	}
-	putBuffer(old)
 	return nil
+}
+
+// Shed gives back a large buffer whose request has been consumed. Like Fill, it ends the
+// validity of what Buffered has returned.
+func (s *Socket) Shed() {
+	if in := &s.in; len(in.buf) > budget.Free && in.start > 0 && in.end-in.start < budget.Free {
+		s.resize(budget.Free)
+	}
+}
+
+func (s *Socket) resize(size int) {
+	next, old := getBuffer(size), len(s.in.buf)
+	end := copy(next, s.Buffered())
+	putBuffer(s.in.buf)
+	s.in = input{buf: next, end: end}
+	if old > budget.Free {
+		s.Lease.Shrink(old)
+	}
 }
 
 // nextSize returns the size to give a full buffer. If the request's end is not in sight, that is

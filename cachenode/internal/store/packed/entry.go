@@ -31,6 +31,8 @@ type Content struct {
 	// Written, if a writer leaves it zero, gets the engine's time of writing when the content is
 	// stored. Otherwise it is stored in place of that, and so the entry keeps its version.
 	Written int64
+	// Held is how many bytes at the end of Data a writer leaves for [Storage.Fill].
+	Held int
 }
 
 // A Value stands for a [Content] in the engine, which passes it through many calls. At three

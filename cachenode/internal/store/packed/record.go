@@ -115,7 +115,7 @@ func (b body) setContent(c *Content) {
 	if tag&hasType != 0 {
 		head = append(append(head, uint8(len(c.Type))), c.Type...)
 	}
-	copy(b[len(head):], c.Data)
+	copy(b[len(head):], c.Data[:len(c.Data)-c.Held])
 }
 
 func (b body) read(c *Content) {

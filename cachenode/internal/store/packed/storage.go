@@ -105,6 +105,15 @@ func (s *Storage) Relocate(hash uint64, key Key) {
 	}
 }
 
+// Fill copies data into the value of key at an offset, unless the entry has gone.
+func (s *Storage) Fill(hash uint64, key Key, offset int, data []byte) {
+	if id := s.Find(hash, key); id != policy.None {
+		var c Content
+		s.body(id).read(&c)
+		copy(c.Data[offset:], data)
+	}
+}
+
 // Remove implements [engine.Storage].
 func (s *Storage) Remove(id policy.ID) {
 	s.index.remove(s.hash(s.Key(id)), id)

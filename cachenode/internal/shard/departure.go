@@ -42,10 +42,10 @@ func (n *Node) answerClaim(c *claim) (*grant, error) {
 	var g grant
 	n.mu.Lock()
 	for slot := range c.Ticket.Slots.All() {
-		switch f, ok := n.frozen[slot]; {
-		case !ok || f.flipped != c.Ticket.Flipped:
+		switch f := n.frozen[slot]; {
+		case f == nil || f.flipped != c.Ticket.Flipped:
 		case f.claimant == 0 || f.claimant == c.Ticket.Run:
-			n.frozen[slot] = frozen{f.flipped, c.Ticket.Run}
+			f.claimant = c.Ticket.Run
 			g.Slots.Add(slot)
 		default:
 			n.thaw(slot)
@@ -64,7 +64,7 @@ func (n *Node) answerClaim(c *claim) (*grant, error) {
 func (n *Node) claimed(t *ticket) *admin.Slots {
 	var slots admin.Slots
 	for slot := range t.Slots.All() {
-		if f, ok := n.frozen[slot]; ok && f == (frozen{t.Flipped, t.Run}) {
+		if f := n.frozen[slot]; f != nil && *f == (frozen{t.Flipped, t.Run}) {
 			slots.Add(slot)
 		}
 	}
@@ -91,8 +91,18 @@ func (n *Node) answerRelease(t *ticket) (*struct{}, error) {
 	return &struct{}{}, nil
 }
 
+// leaving counts the frozen slots. The caller holds mu.
+func (n *Node) leaving() (count int) {
+	for _, f := range &n.frozen {
+		if f != nil {
+			count++
+		}
+	}
+	return count
+}
+
 // thaw gives up a frozen slot's entries. The caller holds mu.
 func (n *Node) thaw(slot int) {
-	delete(n.frozen, slot)
+	n.frozen[slot] = nil
 	n.stale.Add(slot)
 }

@@ -58,7 +58,7 @@ type Node struct {
 	mu sync.Mutex
 	// changed is closed and replaced after each of them.
 	changed chan struct{}
-	frozen  map[int]frozen
+	frozen  [admin.SlotCount]*frozen
 	// stale slots may have entries in the store that nobody must ever see.
 	stale admin.Slots
 
@@ -75,7 +75,7 @@ type traffic struct {
 func New(opts Options) *Node {
 	n := &Node{
 		self: opts.Self, host: opts.Host, store: opts.Store, log: opts.Log, transit: budget.New(0),
-		changed: make(chan struct{}), frozen: map[int]frozen{},
+		changed: make(chan struct{}),
 	}
 	n.ctx, n.stop = context.WithCancel(context.Background())
 	n.peers = peer.NewPool(n.ctx, opts.Self, opts.Network)
@@ -126,7 +126,7 @@ func (n *Node) ServePeer(socket net.Conn) {
 func (n *Node) Report(status *admin.NodeStatus) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	status.Node, status.Epoch, status.Leaving = n.self, n.view.Load().Epoch, len(n.frozen)
+	status.Node, status.Epoch, status.Leaving = n.self, n.view.Load().Epoch, n.leaving()
 	for i := range n.slots {
 		switch s := &n.slots[i]; {
 		case s.arrival != nil:
@@ -149,7 +149,7 @@ func (n *Node) Report(status *admin.NodeStatus) {
 func (n *Node) AwaitHandover(ctx context.Context) error {
 	for {
 		n.mu.Lock()
-		done, changed := len(n.frozen) == 0 && n.view.Load().Owned(n.self).Len() == 0, n.changed
+		done, changed := n.leaving() == 0 && n.view.Load().Owned(n.self).Len() == 0, n.changed
 		n.mu.Unlock()
 		if done {
 			return nil

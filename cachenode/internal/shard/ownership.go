@@ -40,7 +40,7 @@ func (n *Node) adopt(m *admin.SlotMap) {
 	for i := range m.Ranges {
 		r := &m.Ranges[i]
 		for slot := r.First; slot <= r.Last; slot++ {
-			if f, ok := n.frozen[slot]; ok && f.flipped != r.Flipped {
+			if f := n.frozen[slot]; f != nil && f.flipped != r.Flipped {
 				n.thaw(slot)
 			}
 			if r.Owner == n.self {
@@ -82,7 +82,7 @@ func (n *Node) lose(slot int, r *admin.Range) {
 	switch {
 	case !served:
 	case r.Owner != admin.NoOwner && len(r.Former) > 0:
-		n.frozen[slot] = frozen{flipped: r.Flipped}
+		n.frozen[slot] = &frozen{flipped: r.Flipped}
 	default:
 		n.stale.Add(slot)
 	}

@@ -78,7 +78,7 @@ func (n *node) serve(flag, addr string, s server, secure func(net.Listener) net.
 	if addr == "" {
 		return nil
 	}
-	listener, err := new(net.ListenConfig).Listen(n.life, "tcp", addr)
+	listener, err := (&net.ListenConfig{Control: limitUnsent}).Listen(n.life, "tcp", addr)
 	if err != nil {
 		return fmt.Errorf("%w; choose another address with --%s, or turn the listener off with --%[2]s=", err, flag)
 	}

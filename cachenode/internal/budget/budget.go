@@ -13,6 +13,7 @@ import (
 	"container/list"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -23,10 +24,15 @@ const (
 	maxClients = 10_000
 	// clientBytes is what a connection is reckoned to cost: its goroutine and its free buffers.
 	clientBytes = 20 << 10
+	// RoundBytes is what a connection at work pins in shared buffers of the full size.
+	RoundBytes = 96 << 10
 )
 
 // A Budget is shared by all the client ports of a node.
 type Budget struct {
+	// working counts the connections at work. The first roomy of them get buffers of the full size.
+	working, roomy atomic.Int64
+
 	// mu guards all that follows, and the fields of every lease.
 	mu sync.Mutex
 
@@ -64,6 +70,7 @@ func (b *Budget) Resize(maxBytes int64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.allowance = int(8<<20 + maxBytes/64)
+	b.roomy.Store(int64(b.allowance / RoundBytes))
 	b.clientLimit = int(min(maxClients, (20<<20+maxBytes/10)/clientBytes))
 	b.settle()
 }
@@ -90,6 +97,13 @@ func (b *Budget) Leave() {
 	defer b.mu.Unlock()
 	b.clients--
 }
+
+// BeginRound counts a connection as at work until [Budget.EndRound], and reports whether it
+// may use buffers of the full size. Few are at work at once, unless their clients stop reading.
+func (b *Budget) BeginRound() (roomy bool) { return b.working.Add(1) <= b.roomy.Load() }
+
+// EndRound ends what [Budget.BeginRound] began.
+func (b *Budget) EndRound() { b.working.Add(-1) }
 
 // Clients returns the number of client connections, and the limit on it.
 func (b *Budget) Clients() (open, limit int) {
@@ -176,6 +190,6 @@ func (b *Budget) sweep() {
 	b.mu.Unlock()
 
 	for _, l := range stalled {
-		l.abort()
+		go l.abort() // closing a connection waits for its goroutine
 	}
 }

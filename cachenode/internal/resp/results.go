@@ -61,12 +61,12 @@ func (c *conn) resume() {
 // makeRoom gets the batch room for the bytes that it needs, or that it wants if they are to be had at once.
 func (c *conn) makeRoom(need, want int) {
 	switch {
-	case want > max(need, budget.Free) && c.socket.Lease.TryGrow(want):
+	case c.fit == roomy && want > max(need, budget.Free) && c.socket.Lease.TryGrow(want):
 		c.batch.Room, c.room = want, c.room+want
 	case need > budget.Free && c.grow(need):
 		c.batch.Room, c.room = need, c.room+need
 	default:
-		c.batch.Room = max(need, budget.Free)
+		c.batch.Room = max(need, c.fit.results)
 	}
 }
 

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	// maxPipeline is the number of operations at which a batch of separate commands runs.
+	// maxPipeline is the most operations that a batch holds unpaid.
 	maxPipeline = 128
 
 	// What an argument and an operation with its result take in memory, roughly.
@@ -18,8 +18,24 @@ const (
 	opBytes       = 272
 )
 
+// A fit is a size of round, with the idle rounds of that size.
+type fit struct {
+	// pipeline is the number of operations at which a batch of separate commands runs.
+	pipeline int
+	// results and replies are the bytes that it collects of each, unless one value is larger.
+	results, replies int
+	idle             sync.Pool
+}
+
+// A lean round is slower, and is what a connection gets while too many others hold a roomy one.
+var (
+	roomy = &fit{pipeline: maxPipeline, results: budget.Free, replies: 32 << 10}
+	lean  = &fit{pipeline: 16, results: 2 << 10, replies: 2 << 10}
+)
+
 // A round is the memory in which commands are worked on. Idle connections hold none.
 type round struct {
+	fit   *fit
 	args  [][]byte
 	batch op.Batch
 	// calls are the commands in the batch. The results before taken have been replied to.
@@ -46,10 +62,14 @@ type call struct {
 // A reply takes exactly ops results from [conn.next], and writes one reply or returns an error.
 type reply func(c *conn, ops int) error
 
-var rounds = sync.Pool{New: func() any { return new(round) }}
-
 func (c *conn) beginRound() {
-	c.round = rounds.Get().(*round)
+	f := lean
+	if c.server.opts.Budget.BeginRound() {
+		f = roomy
+	}
+	if c.round, _ = f.idle.Get().(*round); c.round == nil {
+		c.round = &round{fit: f, out: wire.Writer{Size: f.replies}}
+	}
 	c.out.Reset(c.socket)
 	c.out.RESP3 = c.resp3
 }
@@ -63,8 +83,9 @@ func (c *conn) endRound() {
 	// A pooled round must not keep a large request alive.
 	clear(c.args[:cap(c.args)])
 	c.out.Reset(nil)
-	rounds.Put(c.round)
+	c.fit.idle.Put(c.round)
 	c.round = nil
+	c.server.opts.Budget.EndRound()
 }
 
 // keepArgs keeps the parser's slice for the next command, and pays for a long one.
@@ -97,7 +118,7 @@ func (c *conn) execute(cmd *command, args [][]byte) {
 		return
 	}
 	ops := cmd.maxOps(args)
-	if max(len(c.batch.Ops), len(c.calls))+ops > maxPipeline {
+	if max(len(c.batch.Ops), len(c.calls))+ops > c.fit.pipeline {
 		c.cutBatch()
 		c.expect(ops)
 	}

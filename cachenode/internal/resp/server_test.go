@@ -77,6 +77,22 @@ func TestShutdownWaitsBrieflyForTheRestOfACommand(t *testing.T) {
 	})
 }
 
+func TestAPipelineIsAnsweredInOrderWhileManyOthersAreAtWork(t *testing.T) {
+	opts := optionsFor(shardtest.Start(t, 3).Nodes[0].Whole())
+	for opts.Budget.BeginRound() {
+		t.Cleanup(opts.Budget.EndRound)
+	}
+	var requests, replies []string
+	for i := range 100 {
+		key, value := strconv.Itoa(i), large[:i*i]
+		requests = append(requests, encode("SET", key, value), encode("GET", key))
+		replies = append(replies, "+OK", "$"+value)
+	}
+	client := dial(t, start(t, opts).addr)
+	client.send(strings.Join(requests, ""))
+	client.expect(replies...)
+}
+
 func TestTLS(t *testing.T) {
 	certified := httptest.NewTLSServer(nil)
 	certified.Close()

@@ -39,6 +39,7 @@ func (b *bench) limit(r *report) (err error) {
 		{"16 clients writing and reading the largest value", usual, "", (*trial).largestWrites},
 		{"the same with Zstd", usual, zstd, (*trial).largestWrites},
 		{"100 readers of it that stall", usual, "", (*trial).stalledReaders},
+		{"1,000 clients that send pipelines and never read", usual / 2, "", (*trial).stalledPipelines},
 	} {
 		if failed := b.try(&t, r); failed != nil {
 			err = errors.Join(err, fmt.Errorf("%s: %w", t.name, failed))
@@ -154,16 +155,29 @@ func crowd(value []byte, servers ...*server) error {
 
 func (t *trial) stalledReaders(s *server, _ *report) error {
 	value, err := t.fillUp(s)
-	if err := errors.Join(err, s.talk(func(c *client) { c.set(key(0), value) })); err != nil {
+	return errors.Join(err, stall(s, value, 100, 1))
+}
+
+func (t *trial) stalledPipelines(s *server, _ *report) error {
+	_, err := t.fillUp(s)
+	return errors.Join(err, stall(s, halfNoise(3<<10), 1000, 500))
+}
+
+// stall has clients each ask for a value so many times, and read no reply.
+func stall(s *server, value []byte, clients, times int) error {
+	if err := s.talk(func(c *client) { c.set(key(0), value) }); err != nil {
 		return err
 	}
-	for range 100 {
+	for range clients {
 		c, err := s.connect()
 		if err != nil {
 			return err
 		}
 		defer c.conn.Close()
-		if c.send("GET", key(0)); c.out.Flush() != nil {
+		for range times {
+			c.send("GET", key(0))
+		}
+		if c.out.Flush() != nil {
 			return errors.New("a reader was cut off before it had asked")
 		}
 	}

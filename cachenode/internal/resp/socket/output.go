@@ -7,12 +7,8 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/budget"
 )
 
-const (
-	// watchDelay is how long a write can be stuck unnoticed.
-	watchDelay = 100 * time.Millisecond
-	// stuckBytes is what a stuck write is reckoned to pin in buffers that are otherwise shared.
-	stuckBytes = 96 << 10
-)
+// watchDelay is how long a write can be stuck unnoticed.
+const watchDelay = 100 * time.Millisecond
 
 // A relief reads in advance while a write is stuck. Many clients send a whole pipeline before
 // they read a reply, and would otherwise wait for the node while it waits for them.
@@ -57,7 +53,7 @@ func (s *Socket) inspect() {
 	s.mu.Unlock()
 
 	defer close(r.done)
-	s.Lease.Charge(stuckBytes)
+	s.Lease.Charge(budget.RoundBytes)
 	s.Lease.Await()
 	for more := true; more && s.ahead.total < limit; {
 		more = s.readAhead(ctx)
@@ -72,7 +68,7 @@ func (s *Socket) endRelief(r *relief, written int) {
 	<-r.done
 	_ = s.conn.SetReadDeadline(s.readDeadline)
 	s.Lease.Moved(written)
-	s.Lease.Shrink(stuckBytes)
+	s.Lease.Shrink(budget.RoundBytes)
 }
 
 // readAhead adds a chunk to the backlog. It keeps no error: the next read meets it again.

@@ -6,13 +6,12 @@ import (
 	"strings"
 )
 
-// bufferSize is how much a Writer collects before it writes unasked.
-const bufferSize = 32 << 10
-
 // A Writer encodes replies. After a failed write it drops all that follows, and Flush reports the error.
 type Writer struct {
 	// RESP3 selects version 3 of the protocol.
 	RESP3 bool
+	// Size is how much the writer collects before it writes unasked.
+	Size int
 
 	dst io.Writer
 	buf []byte
@@ -58,10 +57,10 @@ func (w *Writer) Bool(b bool) {
 // Bulk writes any bytes.
 func (w *Writer) Bulk(data []byte) {
 	w.number('$', int64(len(data)))
-	if len(w.buf)+len(data) > bufferSize {
+	if len(w.buf)+len(data) > w.Size {
 		_ = w.Flush() // the error stays in w.err
 	}
-	if len(data) > bufferSize {
+	if len(data) > w.Size {
 		w.write(data)
 		data = nil
 	}
@@ -132,7 +131,7 @@ func (w *Writer) number(kind byte, n int64) {
 }
 
 func (w *Writer) makeRoom() {
-	if len(w.buf) >= bufferSize {
+	if len(w.buf) >= w.Size {
 		_ = w.Flush() // the error stays in w.err
 	}
 }

@@ -24,7 +24,8 @@ func (f *Facts) ready() Verdict {
 		return f.Problems[0]
 	}
 	owners, formers := plan.Owners(f.Step.Map), plan.Formers(f.Step.Map)
-	missing := slices.DeleteFunc(f.ordinals(), func(i int) bool {
+	// An owner is not among the ordinals if its pod has gone with the StatefulSet.
+	missing := slices.DeleteFunc(append(f.ordinals(), owners...), func(i int) bool {
 		node := f.State.Nodes[i]
 		if slices.Contains(owners, i) {
 			return node.Phase == plan.Serving || node.Terminating && node.Answers()

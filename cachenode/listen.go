@@ -55,7 +55,7 @@ func (n *node) serveProbes(ready <-chan struct{}) error {
 		case <-ready:
 			_, _ = io.WriteString(w, "ok\n")
 		default:
-			http.Error(w, "waiting for the slot map", http.StatusServiceUnavailable)
+			http.Error(w, "starting", http.StatusServiceUnavailable)
 		}
 	})
 	probes := &http.Server{

@@ -76,13 +76,29 @@ func (n *node) runInPod(ctx context.Context) error {
 	if err := n.serveClients(); err != nil {
 		return err
 	}
-	close(ready)
+	n.background.Go(func() {
+		n.awaitOperator(adminServer.Seen())
+		close(ready)
+	})
 
 	if err := n.await(ctx); err != nil {
 		return err
 	}
 	n.handOver(source)
 	return nil
+}
+
+// awaitOperator gives the operator a head start on the pod's readiness, unless it is down.
+// In a rollout it then releases the next pod first, and `kubectl rollout status` never finds
+// all pods ready with none left to update.
+func (n *node) awaitOperator(seen <-chan struct{}) {
+	const longestWait, headStart = 3 * time.Second, 500 * time.Millisecond
+	select {
+	case <-seen:
+		pause.For(n.life, headStart)
+	case <-time.After(longestWait):
+	case <-n.life.Done():
+	}
 }
 
 // join starts the node from the Cache's ConfigMap. Only the API server's copy is sure to be

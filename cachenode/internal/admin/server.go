@@ -30,6 +30,9 @@ type Node struct {
 type Server struct {
 	http.Server
 	status func() *api.NodeStatus
+	// seen is closed, by see, once the started node has been asked for its status.
+	seen chan struct{}
+	see  func()
 
 	mu   sync.Mutex
 	node *Node
@@ -37,7 +40,8 @@ type Server struct {
 
 // NewServer returns a server whose node has not started.
 func NewServer(status func() *api.NodeStatus, log *slog.Logger) *Server {
-	s := &Server{status: status}
+	s := &Server{status: status, seen: make(chan struct{})}
+	s.see = sync.OnceFunc(func() { close(s.seen) })
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET "+api.StatusPath, s.getStatus)
 	mux.HandleFunc("GET "+api.SlotMapPath, s.whenStarted(getSlotMap))
@@ -60,6 +64,9 @@ func (s *Server) Start(start func() (*Node, error)) (err error) {
 	s.node, err = start()
 	return err
 }
+
+// Seen is closed once somebody has been told that the node has started.
+func (s *Server) Seen() <-chan struct{} { return s.seen }
 
 func (s *Server) started() *Node {
 	s.mu.Lock()
@@ -85,7 +92,9 @@ func (s *Server) serveLink(_ *http.Server, conn *tls.Conn, _ http.Handler) {
 }
 
 func (s *Server) getStatus(w http.ResponseWriter, _ *http.Request) {
-	s.started() // waits for an attempt to start that is under way
+	if s.started() != nil { // which waits for an attempt that is under way
+		s.see()
+	}
 	write(w, s.status())
 }
 

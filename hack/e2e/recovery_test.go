@@ -114,7 +114,7 @@ var _ = Describe("A Cache in trouble", func() {
 		}
 		first := leader()
 		operator("scale", "deployment", testbed.OperatorDeployment, "--replicas=2")
-		DeferCleanup(testbed.WithoutOperator, func() {})
+		defer testbed.WithoutOperator(func() {}) // which leaves one replica
 		operator("rollout", "status", "deployment", testbed.OperatorDeployment)
 		Expect(leader()).To(Equal(first))
 

@@ -73,8 +73,7 @@ func container(cache *v1alpha1.Cache, image string, requirements corev1.Resource
 		},
 		Resources:    requirements,
 		VolumeMounts: []corev1.VolumeMount{{Name: credentialsVolume, MountPath: credentialsDir, ReadOnly: true}},
-		// The delay lets the operator hear from a new node before it turns ready, which
-		// keeps `kubectl rollout status` waiting between two pods.
+		// A node is not ready at once, and each probe that fails would be a Warning Event.
 		ReadinessProbe: &corev1.Probe{
 			ProbeHandler: httpGet("/readyz"), InitialDelaySeconds: 2, PeriodSeconds: 1, TimeoutSeconds: 3, FailureThreshold: 5,
 		},

@@ -70,10 +70,22 @@ func report(chosen []contender, turns [][]result) {
 		return
 	}
 	fmt.Println("\n| setcache against otter | Ratio | Target |\n|---|---|---|")
-	fmt.Printf("| Speed, read | %.2f | at least 1.0 |\n", otter[readNanos]/ours[readNanos])
-	fmt.Printf("| Speed, 75%% read | %.2f | at least 1.25 |\n", otter[mixedNanos]/ours[mixedNanos])
-	fmt.Printf("| Speed, evicting | %.2f | at least 1.5 |\n", otter[evictingNanos]/ours[evictingNanos])
-	fmt.Printf("| Heap bytes per entry | %.2f | below 1.0 |\n", ours[heapBytes]/otter[heapBytes])
+	speed := func(name string, figure int, least float64) {
+		ratio := otter[figure] / ours[figure]
+		fmt.Printf("| Speed, %s | %.2f | at least %g, %s |\n", name, ratio, least, verdict(ratio >= least))
+	}
+	speed("read", readNanos, 1)
+	speed("75% read", mixedNanos, 1.25)
+	speed("evicting", evictingNanos, 1.5)
+	heap := ours[heapBytes] / otter[heapBytes]
+	fmt.Printf("| Heap bytes per entry | %.2f | below 1, %s |\n", heap, verdict(heap < 1))
+}
+
+func verdict(met bool) string {
+	if met {
+		return "met"
+	}
+	return "**missed**"
 }
 
 func median(turns []result) (m result) {

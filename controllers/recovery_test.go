@@ -22,7 +22,7 @@ var _ = Describe("A node that fails", func() {
 		s := settledCache("replicas: 2")
 		s.Node(1).Set(faults{crashed: true})
 		s.Await(ready, And(failing("WaitingForPod"), HaveField("Message", ContainSubstring("shop-1"))))
-		Expect(s.Get().Status.ReadyReplicas).To(BeEquivalentTo(1))
+		Eventually(s.Get).Should(HaveField("Status.ReadyReplicas", BeEquivalentTo(1)))
 		Expect(s.SlotsOf(1)).To(Equal(8192))
 	})
 

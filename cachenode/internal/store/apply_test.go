@@ -156,7 +156,7 @@ func TestAValueOfManyPiecesIsStoredAndImportedWhole(t *testing.T) {
 	for _, text := range []string{"0123456", "abcdefg"} { // The second reuses the record.
 		value := strings.Repeat(text, piece/3)
 		set(from, "key", value)
-		to.Apply(&op.Op{Kind: op.Delete, Key: key}, new(op.Result), new(op.Buffer))
+		do(to, op.Op{Kind: op.Delete, Key: key})
 		to.Import(new(export(t, from, "key")))
 		if string(get(from, "key").Value) != value || string(get(to, "key").Value) != value {
 			t.Errorf("the value of %s did not come back", text)

@@ -49,9 +49,15 @@ func TestRequestsDoNotAllocate(t *testing.T) {
 	newPipeline(s, op.Set).fill(4 * minPrefetched)
 	for _, kind := range []op.Kind{op.Get, op.Peek, op.Set, op.Expire, op.Delete} {
 		p := newPipeline(s, kind)
-		// The race detector makes a pool drop a quarter of what it is given.
-		if n := testing.AllocsPerRun(50, func() { p.run(func() int { return rand.IntN(4 * minPrefetched) }) }); n >= 16/2 {
-			t.Errorf("16 operations of kind %d allocate %v times", kind, n)
+		run := func() { p.run(func() int { return rand.IntN(4 * minPrefetched) }) }
+		// The race detector makes a pool drop a quarter of what it is given, so the mean
+		// is not 0. About one run in a hundred escapes that, and must allocate nothing.
+		mean, least := testing.AllocsPerRun(50, run), testing.AllocsPerRun(1, run)
+		for try := 0; least > 0 && try < 5000; try++ {
+			least = min(least, testing.AllocsPerRun(1, run))
+		}
+		if mean >= 16/2 || least > 0 {
+			t.Errorf("16 operations of kind %d allocate %v times on average, and at least %v", kind, mean, least)
 		}
 	}
 }

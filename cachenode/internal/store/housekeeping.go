@@ -84,10 +84,10 @@ func (s *Store) renumber() {
 	// Only a closed engine refuses these changes, and it outlives the housekeeper.
 	if extra > slack {
 		_ = s.cache.SetMaxBytes(max(c.MaxBytes+slack-extra, c.MaxBytes/2))
+		defer func() { _ = s.cache.SetMaxBytes(c.MaxBytes) }()
 	}
 	_ = s.cache.SetSets(c.Sets)
 	debug.FreeOSMemory()
-	_ = s.cache.SetMaxBytes(c.MaxBytes)
 }
 
 // helpCompact makes a writer free as much memory as it has taken, if the store is over its

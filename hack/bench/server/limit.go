@@ -8,12 +8,11 @@ import (
 	"math"
 	"sync"
 	"time"
+
+	"github.com/setcache/setcache/api/admin"
 )
 
-const (
-	mebibyte      = 1 << 20
-	leastMaxBytes = 4 * mebibyte
-)
+const mebibyte = 1 << 20
 
 // allowed returns the resident memory that a node promises to stay under, in MiB.
 func allowed(maxBytes int64) float64 { return 1.2*float64(maxBytes)/mebibyte + 64 }
@@ -34,7 +33,7 @@ func (b *bench) limit(r *report) (err error) {
 		{"shifting sizes", usual, "", (*trial).shiftAndLower},
 		{"shifting sizes, one set", usual / 2, "sets: 1", (*trial).shift},
 		{"shifting sizes, 65536 sets", usual / 2, "sets: 65536", (*trial).shift},
-		{"shifting sizes, 65536 sets", leastMaxBytes, "sets: 65536", (*trial).shift},
+		{"shifting sizes, 65536 sets", admin.LeastMaxBytes, "sets: 65536", (*trial).shift},
 		{"shifting sizes, Zstd", usual / 2, zstd, (*trial).shift},
 		{"16 clients writing and reading the largest value", usual, "", (*trial).largestWrites},
 		{"the same with Zstd", usual, zstd, (*trial).largestWrites},
@@ -117,7 +116,7 @@ func (t *trial) shift(s *server, r *report) error {
 }
 
 func (t *trial) shiftAndLower(s *server, r *report) error {
-	lower := max(t.maxBytes/10, leastMaxBytes)
+	lower := max(t.maxBytes/10, admin.LeastMaxBytes)
 	if err := errors.Join(t.shift(s, r), s.configure(lower, t.fields)); err != nil {
 		return err
 	}

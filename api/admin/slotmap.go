@@ -12,8 +12,9 @@ const NoOwner = -1
 // A SlotMap says which node owns each slot. Nodes are named by their StatefulSet ordinal.
 //
 // The operator is its only writer. It derives each map from the last one with [SlotMap.Next]
-// and the three edits Flip, Settle and Fence, and stores it before any node sees it. Any
-// sequence of these edits is safe: at most one process serves a slot at any moment.
+// and the edits Flip, Settle, Fence, AddBackup and DropBackup, and stores it before any node sees
+// it. Any sequence of these edits is safe: at most one process serves a slot at any moment, and
+// none starts from an old copy.
 type SlotMap struct {
 	// Epoch rises with every change.
 	Epoch uint64 `json:"epoch"`
@@ -38,6 +39,10 @@ type Range struct {
 	// Former lists the nodes that may still serve the slots, or hold their entries. Owner
 	// serves them only once each of these has told it that it stopped.
 	Former []int `json:"former,omitempty"`
+	// Backups keep second copies, the oldest first. There are two while one replaces the other.
+	Backups []Backup `json:"backups,omitempty"`
+	// Promoted is set while Owner starts from the copy that it kept as a backup since that epoch.
+	Promoted uint64 `json:"promoted,omitempty"`
 }
 
 // NewSlotMap returns the map of a Cache that has never had a node.
@@ -54,7 +59,8 @@ func (m *SlotMap) Next() *SlotMap {
 }
 
 // Flip gives slots to owner, which may be [NoOwner]. Their entries follow from the node
-// that serves them now. Slots that flip again before they settle lose what has not arrived.
+// that serves them now, or else from a backup, which may be the new owner. Other backups stay.
+// Slots without one that flip again before they settle lose what has not arrived.
 func (m *SlotMap) Flip(slots *Slots, owner int) {
 	m.edit(slots, func(r *Range) {
 		if r.Owner == owner {
@@ -66,6 +72,9 @@ func (m *SlotMap) Flip(slots *Slots, owner int) {
 			slices.Sort(former)
 		}
 		r.Owner, r.Flipped, r.Former = owner, m.Epoch, former
+		if r.Promoted, r.Backups = r.BackupOn(owner), withoutBackup(r.Backups, owner); owner == NoOwner {
+			r.Backups = nil
+		}
 	})
 }
 
@@ -73,7 +82,7 @@ func (m *SlotMap) Flip(slots *Slots, owner int) {
 func (m *SlotMap) Settle(status *NodeStatus) {
 	m.edit(&status.Settled, func(r *Range) {
 		if r.Owner == status.Node && r.Flipped <= status.Epoch {
-			r.Flipped, r.Former = 0, nil
+			r.Flipped, r.Former, r.Promoted = 0, nil, 0
 		}
 	})
 }
@@ -107,6 +116,9 @@ func (m *SlotMap) Validate() error {
 		case r.Flipped > m.Epoch || r.Flipped == 0 && len(r.Former) > 0:
 			return fmt.Errorf("slot map: range %d-%d cannot have flipped at %d in epoch %d", r.First, r.Last, r.Flipped, m.Epoch)
 		}
+		if err := r.validateBackups(m.Epoch); err != nil {
+			return err
+		}
 		next = r.Last + 1
 	}
 	if next != SlotCount {
@@ -116,7 +128,7 @@ func (m *SlotMap) Validate() error {
 }
 
 // edit applies change to the history of each of slots, and joins what ends up alike.
-// Maps share their Former lists, so change must replace a list and not modify it.
+// Maps share their lists, so change must replace a list and not modify it.
 func (m *SlotMap) edit(slots *Slots, change func(*Range)) {
 	var edited []Range
 	for _, old := range m.Ranges {
@@ -139,7 +151,8 @@ func (m *SlotMap) edit(slots *Slots, change func(*Range)) {
 func join(ranges []Range, r Range) []Range {
 	if len(ranges) > 0 {
 		last := &ranges[len(ranges)-1]
-		if last.Owner == r.Owner && last.Flipped == r.Flipped && slices.Equal(last.Former, r.Former) {
+		if last.Owner == r.Owner && last.Flipped == r.Flipped && slices.Equal(last.Former, r.Former) &&
+			last.Promoted == r.Promoted && slices.Equal(last.Backups, r.Backups) {
 			last.Last = r.Last
 			return ranges
 		}

@@ -41,6 +41,20 @@ func (s *Slots) Subtract(other *Slots) {
 	}
 }
 
+// Join puts the slots of other in the set.
+func (s *Slots) Join(other *Slots) {
+	for i := range s.words {
+		s.words[i] |= other.words[i]
+	}
+}
+
+// Intersect takes out of the set all slots that other lacks.
+func (s *Slots) Intersect(other *Slots) {
+	for i := range s.words {
+		s.words[i] &= other.words[i]
+	}
+}
+
 // Len returns the number of slots in the set.
 func (s *Slots) Len() int {
 	n := 0

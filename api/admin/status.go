@@ -25,6 +25,8 @@ type NodeStatus struct {
 	Leaving  int `json:"leaving,omitempty"`
 	// Lease is nil if the node cannot keep one.
 	Lease *LeaseStatus `json:"lease,omitempty"`
+	// Copies is nil if the node cannot keep any, nor feed a backup.
+	Copies *CopyStatus `json:"copies,omitempty"`
 
 	Store   StoreStats   `json:"store"`
 	Traffic TrafficStats `json:"traffic"`

@@ -5,15 +5,6 @@ import (
 	"fmt"
 )
 
-// collectionLimit checks the byte limit against collections that grow, shrink and move.
-func (b *bench) collectionLimit(r *report) error {
-	maxBytes := int64(128*mebibyte) / int64(b.shrink)
-	return errors.Join(
-		b.try(&trial{"collections that grow and shrink", maxBytes, "", (*trial).growAndShrink}, r),
-		b.try(&trial{"16 clients copying a large set", maxBytes, "", (*trial).copyLargest}, r),
-		b.moveCollections(r, maxBytes))
-}
-
 // A generation is collections of one kind, whose members have one size.
 type generation struct {
 	kind                 kind
@@ -85,18 +76,11 @@ func (t *trial) copyLargest(s *server, _ *report) error {
 	if err := s.talk(g.grow); err != nil {
 		return err
 	}
-	problems := make(chan error)
-	for i := range 16 {
-		go func() { problems <- s.talk(func(c *client) { c.send("SUNIONSTORE", key(i), g.key(0)) }) }()
-	}
-	var err error
-	for range 16 {
-		err = errors.Join(err, <-problems)
-	}
-	return err
+	return atOnce(16, func(i int) error { return s.talk(func(c *client) { c.send("SUNIONSTORE", key(i), g.key(0)) }) })
 }
 
-func (b *bench) moveCollections(r *report, maxBytes int64) error {
+func (b *bench) moveCollections(r *report) error {
+	maxBytes := b.scaled(128 * mebibyte)
 	c, err := b.cluster(b.cores.all, 2, maxBytes)
 	if err != nil {
 		return err

@@ -4,7 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
-	"fmt"
+	"crypto/tls"
 	"net"
 	"strconv"
 	"time"
@@ -22,29 +22,59 @@ func key(n int) []byte {
 	return k
 }
 
-// A client pipelines commands in Redis's protocol, or sets in memcached's. Its first error sticks.
+// hour is the lifetime, in seconds, of the entries that have one.
+const hour = 3600
+
+// A client pipelines requests. Its first error sticks.
 type client struct {
-	conn      net.Conn
-	in        *bufio.Reader
-	out       *bufio.Writer
-	memcached bool
-	awaited   int
-	err       error
+	conn     net.Conn
+	in       *bufio.Reader
+	out      *bufio.Writer
+	protocol protocol
+	awaited  int
+	err      error
 	// longest is the longest that a batch has waited for its replies.
 	longest time.Duration
 }
 
-func (s *server) connect() (*client, error) {
+func (s *server) connect(bufferSize int) (*client, error) {
 	conn, err := net.Dial("tcp", s.addr())
 	if err != nil {
 		return nil, err
 	}
-	return &client{conn: conn, in: bufio.NewReaderSize(conn, 64<<10), out: bufio.NewWriterSize(conn, 64<<10), memcached: s.name == "memcached"}, nil
+	if s.tls != nil {
+		conn = tls.Client(conn, s.tls)
+	}
+	return &client{conn: conn, in: bufio.NewReaderSize(conn, bufferSize), out: bufio.NewWriterSize(conn, bufferSize), protocol: s.protocol}, nil
+}
+
+// connectMany returns connections for small requests, on each of which the server has answered one.
+func (s *server) connectMany(count int) (clients []*client, err error) {
+	for range count {
+		c, err := s.connect(4 << 10)
+		if err == nil {
+			clients = append(clients, c)
+			c.get(key(0))
+			c.finish()
+			err = c.err
+		}
+		if err != nil {
+			hangUp(clients)
+			return nil, err
+		}
+	}
+	return clients, nil
+}
+
+func hangUp(clients []*client) {
+	for _, c := range clients {
+		_ = c.conn.Close()
+	}
 }
 
 // talk runs a conversation on a new connection, and returns its first error.
 func (s *server) talk(conversation func(*client)) error {
-	c, err := s.connect()
+	c, err := s.connect(64 << 10)
 	if err != nil {
 		return err
 	}
@@ -54,33 +84,19 @@ func (s *server) talk(conversation func(*client)) error {
 	return c.err
 }
 
-// send queues a command. A failed write shows in finish.
+// send queues a command of Redis. A failed write shows in finish.
 func (c *client) send(name string, args ...[]byte) {
-	c.header('*', 1+len(args))
-	c.bulk([]byte(name))
-	for _, arg := range args {
-		c.bulk(arg)
-	}
+	redisProtocol{}.command(c.out, name, args...)
 	c.awaited++
 }
 
-func (c *client) header(kind byte, n int) {
-	_, _ = c.out.Write(append(strconv.AppendInt(append(c.out.AvailableBuffer(), kind), int64(n), 10), "\r\n"...))
+func (c *client) get(key []byte) {
+	c.protocol.get(c.out, key)
+	c.awaited++
 }
 
-func (c *client) bulk(data []byte) {
-	c.header('$', len(data))
-	_, _ = c.out.Write(data)
-	_, _ = c.out.WriteString("\r\n")
-}
-
-// set queues a write that lasts an hour.
-func (c *client) set(key, value []byte) {
-	if !c.memcached {
-		c.send("SET", key, value, []byte("EX"), []byte("3600"))
-		return
-	}
-	_, _ = fmt.Fprintf(c.out, "set %s 0 3600 %d\r\n%s\r\n", key, len(value), value)
+func (c *client) set(key, value []byte, seconds int) {
+	c.protocol.set(c.out, key, value, seconds)
 	c.awaited++
 }
 
@@ -89,35 +105,16 @@ func (c *client) finish() (number int) {
 	start := time.Now()
 	c.err = cmp.Or(c.err, c.conn.SetDeadline(start.Add(5*time.Minute)), c.out.Flush())
 	for ; c.awaited > 0 && c.err == nil; c.awaited-- {
-		number, c.err = c.reply()
+		number, c.err = c.protocol.reply(c.in)
 	}
 	c.longest = max(c.longest, time.Since(start))
 	return number
 }
 
-func (c *client) reply() (int, error) {
-	line, err := c.in.ReadSlice('\n')
-	if err != nil || line[0] == '+' || string(line) == "STORED\r\n" {
-		return 0, err
-	}
-	n, err := strconv.Atoi(string(bytes.TrimSpace(line[1:])))
-	if err != nil {
-		return 0, fmt.Errorf("the server answered %q", line)
-	}
-	kind := line[0] // The next read overwrites the line.
-	if kind == '$' && n >= 0 {
-		_, err = c.in.Discard(n + len("\r\n"))
-	}
-	for i := 0; kind == '*' && i < n && err == nil; i++ {
-		_, err = c.reply()
-	}
-	return n, err
-}
-
 // fill writes small entries under the keys from 0 to before n.
-func (c *client) fill(n int) {
+func (c *client) fill(n, seconds int) {
 	for i := 0; i < n && c.err == nil; i++ {
-		if c.set(key(i), smallValue); c.awaited == 256 {
+		if c.set(key(i), smallValue, seconds); c.awaited == 256 {
 			c.finish()
 		}
 	}

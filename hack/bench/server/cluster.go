@@ -31,7 +31,8 @@ type cluster struct {
 }
 
 func (b *bench) cluster(cores string, nodes int, maxBytes int64) (*cluster, error) {
-	c := &cluster{slots: evenSlots(nodes)}
+	b.clusters++
+	c := &cluster{slots: evenSlots(nodes, fmt.Sprintf("127.%d.%d.", b.clusters, os.Getpid()%256))}
 	var err error
 	if c.identity, err = newIdentity(); err != nil {
 		return nil, err
@@ -54,11 +55,11 @@ func (c *cluster) stop() {
 }
 
 // evenSlots returns a settled map. Each node has an address, since all use the same admin port.
-func evenSlots(nodes int) *admin.SlotMap {
+func evenSlots(nodes int, subnet string) *admin.SlotMap {
 	m := &admin.SlotMap{Epoch: 1, Addresses: map[int]string{}, Members: &admin.Members{Era: 1, Since: 1}}
 	for i := range nodes {
 		m.Ranges = append(m.Ranges, admin.Range{First: i * admin.SlotCount / nodes, Last: (i+1)*admin.SlotCount/nodes - 1, Owner: i})
-		m.Addresses[i] = fmt.Sprintf("127.1.%d.%d", os.Getpid()%256, i+1)
+		m.Addresses[i] = subnet + strconv.Itoa(i+1)
 		m.Members.Nodes = append(m.Members.Nodes, i)
 	}
 	return m
@@ -111,25 +112,43 @@ func (c *cluster) addNode(b *bench, cores string, api *httptest.Server) error {
 
 // giveAllTo moves every slot to one node, and waits until the entries have followed.
 func (c *cluster) giveAllTo(b *bench, owner int) error {
+	next := c.slots.Next()
+	next.Flip(admin.AllSlots(), owner)
+	return c.change(b, next, func(node int, status *admin.NodeStatus) (bool, error) {
+		return node != owner || status.Settled.Len() == admin.SlotCount, nil
+	})
+}
+
+// change gives all nodes a map, and waits until each is done with it.
+func (c *cluster) change(b *bench, next *admin.SlotMap, done func(node int, status *admin.NodeStatus) (bool, error)) error {
 	operator, err := admin.NewClient(c.identity)
 	if err != nil {
 		return err
 	}
 	defer operator.Close()
-	next := c.slots.Next()
-	next.Flip(admin.AllSlots(), owner)
 	for node := range c.nodes {
 		if _, err := operator.PushSlotMap(b.ctx, c.adminAddr(node), next); err != nil {
 			return err
 		}
 	}
-	for range 1200 {
-		time.Sleep(100 * time.Millisecond)
-		if status, err := operator.Status(b.ctx, c.adminAddr(owner)); err != nil || status.Settled.Len() == admin.SlotCount {
+	c.slots = next
+	for node, deadline := 0, time.Now().Add(2*time.Minute); node < len(c.nodes); {
+		status, err := operator.Status(b.ctx, c.adminAddr(node))
+		if err != nil {
 			return err
 		}
+		switch finished, err := done(node, status); {
+		case err != nil:
+			return err
+		case finished:
+			node++
+		case time.Now().After(deadline):
+			return fmt.Errorf("node %d has not carried out its new map in two minutes", node)
+		default:
+			time.Sleep(50 * time.Millisecond)
+		}
 	}
-	return errors.New("the move did not end in two minutes")
+	return nil
 }
 
 // newIdentity returns a self-signed certificate that serves as its own CA.

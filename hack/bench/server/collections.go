@@ -52,10 +52,6 @@ func (c *client) fillLarge(k kind, members int) {
 
 func largeKey(k kind, members int) string { return fmt.Sprint(k, "-", members) }
 
-func (b *bench) collections(r *report) error {
-	return errors.Join(b.collectionDensity(r), b.collectionSpeed(r), b.collectionLimit(r))
-}
-
 // collectionDensity compares how far resident memory grows, and all of it.
 func (b *bench) collectionDensity(r *report) error {
 	few, many := 200_000/b.shrink, 1_000_000/b.shrink
@@ -72,8 +68,7 @@ func (b *bench) collectionDensity(r *report) error {
 		if err := errors.Join(oursErr, redisErr); err != nil {
 			return err
 		}
-		r.compare(comparison{name: "Resident MiB for " + row.name, peer: "Redis", ours: ours.added, theirs: redis.added, lowerWins: true, target: 1})
-		r.compare(comparison{name: "The same with the empty process counted", peer: "Redis", ours: ours.whole, theirs: redis.whole, lowerWins: true})
+		r.compareFillings(comparison{name: "Resident MiB for " + row.name, peer: "Redis", target: 1}, ours, redis)
 	}
 	return nil
 }
@@ -96,59 +91,49 @@ type operation struct {
 	name string
 	on   kind
 	args string
+	// requests make one turn.
+	requests int
 	// alone is set for one that is only compared with itself, at another size.
 	alone bool
 }
 
 var operations = []operation{
-	{"HGET", hashes, "%s %s", false},
-	{"HSET", hashes, "%s %s " + fieldValue, false},
-	{"SADD", sets, "%s %s", false},
-	{"ZADD", sortedSets, "%s __rand_int__ %s", false},
-	{"ZRANK", sortedSets, "%s %s", true},
+	{"HGET", hashes, "%s %s", 80_000, false},
+	{"HSET", hashes, "%s %s " + fieldValue, 80_000, false},
+	{"SADD", sets, "%s %s", 80_000, false},
+	{"ZADD", sortedSets, "%s __rand_int__ %s", 32_000, false},
+	{"ZRANK", sortedSets, "%s %s", 32_000, true},
 }
 
-const collectionRequests = 1_000_000
-
 func (o operation) onSmall(count int) workload {
-	return workload{o.name + " " + fmt.Sprintf(o.args, o.on+":__rand_int__", "member5"), 16, collectionRequests, count}
+	return workload{o.name + " " + fmt.Sprintf(o.args, o.on+":__rand_int__", "member5"), 16, count, o.requests}
 }
 
 func (o operation) onLarge(members int) workload {
-	return workload{o.name + " " + fmt.Sprintf(o.args, largeKey(o.on, members), "m:__rand_int__"), 16, collectionRequests, members}
+	return workload{o.name + " " + fmt.Sprintf(o.args, largeKey(o.on, members), "m:__rand_int__"), 16, members, o.requests}
 }
 
-// collectionSpeed works on members that are present, so that the sizes stay as they are.
-func (b *bench) collectionSpeed(r *report) error {
+// speed works on members that are present, so that the sizes stay as they are.
+func (k kind) speed(b *bench, r *report) error {
 	small, large := 200_000/b.shrink, 1_000_000/b.shrink
-	var servers []*server
-	for _, start := range []starter{b.setcache, b.redis} {
-		s, err := start(roomy)
-		if err != nil {
-			return err
-		}
-		defer s.stop()
-		servers = append(servers, s)
-		if err := s.talk(func(c *client) {
-			for _, k := range []kind{hashes, sets, sortedSets} {
-				c.fillSmall(k, small)
-				c.fillLarge(k, large)
-				c.fillLarge(k, large/10)
+	fill := func(c *client) {
+		c.fillSmall(k, small)
+		c.fillLarge(k, large)
+		c.fillLarge(k, large/10)
+	}
+	return pair(b.setcache, b.redis, func(ours, redis *server) error {
+		err := errors.Join(ours.talk(fill), redis.talk(fill))
+		for _, o := range operations {
+			if o.on == k && err == nil {
+				err = b.measureOperation(r, o, ours, redis, small, large)
 			}
-		}); err != nil {
-			return err
 		}
-	}
-	for _, o := range operations {
-		if err := b.measureOperation(r, o, servers[0], servers[1], small, large); err != nil {
-			return err
-		}
-	}
-	return nil
+		return err
+	})
 }
 
 func (b *bench) measureOperation(r *report, o operation, ours, redis *server, small, large int) error {
-	measurements := []func() (float64, error){b.rate(o.onLarge(large/10), ours), b.rate(o.onLarge(large), ours)}
+	measurements := []measurement{b.rate(o.onLarge(large/10), ours), b.rate(o.onLarge(large), ours)}
 	if !o.alone {
 		measurements = append(measurements, b.rate(o.onLarge(large), redis), b.rate(o.onSmall(small), ours), b.rate(o.onSmall(small), redis))
 	}
@@ -156,7 +141,7 @@ func (b *bench) measureOperation(r *report, o operation, ours, redis *server, sm
 	if err != nil {
 		return err
 	}
-	r.check(check{name: fmt.Sprintf("Cost of %s at %s members, in %% of that at %s", o.name, millions(large), millions(large/10)), figure: 100 * rates[0] / rates[1], bound: 200})
+	r.check(check{name: fmt.Sprintf("Cost of %s at %s members, in %% of that at %s", o.name, millions(large), millions(large/10)), figure: 100 * rates[0].over(rates[1]).median(), bound: 200})
 	if !o.alone {
 		name := o.name + " per CPU-second, pipeline of 16, "
 		r.compare(comparison{name: name + millions(large) + " members", peer: "Redis", ours: rates[1], theirs: rates[2], target: 0.9})

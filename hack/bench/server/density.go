@@ -23,7 +23,7 @@ func fill(start starter, entries int) (f filling, err error) {
 	empty, emptyErr := s.resident()
 	held := entries
 	err = s.talk(func(c *client) {
-		if c.fill(entries); !c.memcached {
+		if c.fill(entries, hour); s.name != "memcached" {
 			held = c.entries()
 		}
 		f.longest = c.longest
@@ -46,13 +46,18 @@ func (b *bench) density(r *report) error {
 		return err
 	}
 	name := fmt.Sprintf("Resident bytes per entry, at %s", millions(entries))
-	const gross = "The same with the empty process counted"
-	r.compare(comparison{name: name, peer: "Redis", ours: ours.added, theirs: redis.added, lowerWins: true})
-	r.compare(comparison{name: name, peer: "memcached", ours: ours.added, theirs: memcached.added, lowerWins: true})
-	r.compare(comparison{name: gross, peer: "Redis", ours: ours.whole, theirs: redis.whole, lowerWins: true})
-	r.compare(comparison{name: gross, peer: "memcached", ours: ours.whole, theirs: memcached.whole, lowerWins: true})
+	r.compareFillings(comparison{name: name, peer: "Redis"}, ours, redis)
+	r.compareFillings(comparison{name: name, peer: "memcached"}, ours, memcached)
 	r.check(check{name: name, figure: ours.added, bound: 165})
 	return nil
+}
+
+// compareFillings adds a row for the growth of resident memory, and one for all of it.
+func (r *report) compareFillings(c comparison, ours, theirs filling) {
+	c.ours, c.theirs, c.lowerWins = series{ours.added}, series{theirs.added}, true
+	r.compare(c)
+	r.compare(comparison{name: "The same with the empty process counted", peer: c.peer,
+		ours: series{ours.whole}, theirs: series{theirs.whole}, lowerWins: true, footnote: true})
 }
 
 func (b *bench) growth(r *report) error {

@@ -14,11 +14,11 @@ import (
 
 const offeredRate = 20_000 // requests a second
 
-// latency offers both servers the same load while they are full. Every other request writes
+// latencyWhenFull offers both servers the same load while they are full. Every other request writes
 // a new key, and so evicts.
-func (b *bench) latency(r *report) error {
-	maxBytes := int64(128<<20) / int64(b.shrink)
-	var measurements []func() (float64, error)
+func (b *bench) latencyWhenFull(r *report) error {
+	maxBytes := b.scaled(128 * mebibyte)
+	var measurements []measurement
 	for _, start := range []starter{b.setcache, b.redis} {
 		s, err := start(maxBytes)
 		if err != nil {
@@ -26,16 +26,13 @@ func (b *bench) latency(r *report) error {
 		}
 		defer s.stop()
 		o := &offer{server: s, written: int(maxBytes) / len(smallValue)}
-		if err := s.talk(func(c *client) { c.fill(o.written) }); err != nil {
+		if err := s.talk(func(c *client) { c.fill(o.written, hour) }); err != nil {
 			return err
 		}
-		measurements = append(measurements, func() (float64, error) { return o.p99(2 * offeredRate / b.shrink) })
+		measurements = append(measurements, func() (float64, error) { return o.p99(offeredRate / 2 / b.shrink) })
 	}
-	p99, err := b.alternate(measurements...)
-	if err == nil {
-		r.compare(comparison{name: "p99 latency when full, in µs", peer: "Redis", ours: p99[0], theirs: p99[1], lowerWins: true, target: 1})
-	}
-	return err
+	row := comparison{name: "p99 latency when full, in µs", peer: "Redis", lowerWins: true, target: 1}
+	return b.contest(r, row, measurements[0], measurements[1])
 }
 
 // An offer sends requests on a schedule, however slow the answers, and times each from when it
@@ -54,14 +51,13 @@ type line struct {
 }
 
 func (o *offer) p99(requests int) (float64, error) {
-	lines := make([]line, 50)
-	for i := range lines {
-		c, err := o.server.connect()
-		if err != nil {
-			return 0, err
-		}
-		defer c.conn.Close()
-		c.entries() // The server has now accepted the connection.
+	clients, err := o.server.connectMany(connections)
+	if err != nil {
+		return 0, err
+	}
+	defer hangUp(clients)
+	lines := make([]line, len(clients))
+	for i, c := range clients {
 		lines[i].client = c
 	}
 	o.waits = make([]time.Duration, 0, requests)
@@ -89,7 +85,7 @@ func (o *offer) send(l *line, due time.Time) {
 		l.send("GET", key(o.written-rand.IntN(o.written/4)))
 	} else {
 		o.written++
-		l.set(key(o.written), smallValue)
+		l.set(key(o.written), smallValue, hour)
 	}
 	l.err, l.due = l.out.Flush(), append(l.due, due)
 }

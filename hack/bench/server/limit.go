@@ -8,7 +8,6 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/setcache/setcache/api/admin"
@@ -27,36 +26,17 @@ type trial struct {
 	strain   func(*trial, *server, *report) error
 }
 
-// limit checks that the byte limit is real.
-func (b *bench) limit(r *report) (err error) {
-	const zstd = "compression: {rules: [{codec: Zstd, minBytes: 256}]}"
-	usual := int64(256*mebibyte) / int64(b.shrink)
-	for _, t := range []trial{
-		{"shifting sizes", usual, "", (*trial).shiftAndLower},
-		{"shifting sizes, one set", usual / 2, "sets: 1", (*trial).shift},
-		{"shifting sizes, 65536 sets", usual / 2, "sets: 65536", (*trial).shift},
-		{"shifting sizes, 65536 sets", admin.LeastMaxBytes, "sets: 65536", (*trial).shift},
-		{"shifting sizes, Zstd", usual / 2, zstd, (*trial).shift},
-		{"16 clients writing and reading the largest value", usual, "", (*trial).largestWrites},
-		{"the same with Zstd", usual, zstd, (*trial).largestWrites},
-		{"100 readers of it that stall", usual, "", (*trial).stalledReaders},
-		{"four commands of a million arguments at once", usual / 2, "", (*trial).longCommands},
-		{"1,000 clients that send pipelines and never read", usual / 2, "", (*trial).stalledPipelines},
-	} {
-		if failed := b.try(&t, r); failed != nil {
-			err = errors.Join(err, fmt.Errorf("%s: %w", t.name, failed))
-		}
-	}
-	return errors.Join(err, b.move(r, usual/2), b.forwardLargest(r, usual/2), b.greedyScripts(r, usual/2))
-}
+const zstd = "compression: {rules: [{codec: Zstd, minBytes: 256}]}"
 
-func (b *bench) try(t *trial, r *report) error {
+// run checks that the byte limit is real.
+func (t trial) run(b *bench, r *report) error {
+	t.maxBytes = b.scaled(t.maxBytes)
 	s, err := b.setcacheWith(b.cores.all, t.maxBytes, t.fields)
 	if err != nil {
 		return err
 	}
 	defer s.stop()
-	if err := t.strain(t, s, r); err != nil {
+	if err := t.strain(&t, s, r); err != nil {
 		return err
 	}
 	return checkPeak(r, t.name, t.maxBytes, s)
@@ -91,7 +71,7 @@ func (c *client) pour(first int, total int64, size int) {
 	value := halfNoise(size)
 	count := int(total) / (size + keyLength)
 	for n := 0; n < count && c.err == nil; n++ {
-		c.set(key(first+n), value)
+		c.set(key(first+n), value, hour)
 		if n%8 == 7 {
 			c.send("TOUCH", key(first+n*3/4))
 		}
@@ -141,18 +121,12 @@ func (t *trial) largestWrites(s *server, _ *report) error {
 
 // crowd has 16 clients at once, spread over the servers, each write a value and read it back.
 func crowd(value []byte, servers ...*server) error {
-	problems := make([]error, 16)
-	var wg sync.WaitGroup
-	for i := range problems {
-		wg.Go(func() {
-			problems[i] = servers[i%len(servers)].talk(func(c *client) {
-				c.set(key(i), value)
-				c.send("GET", key(i))
-			})
+	return atOnce(16, func(i int) error {
+		return servers[i%len(servers)].talk(func(c *client) {
+			c.set(key(i), value, hour)
+			c.get(key(i))
 		})
-	}
-	wg.Wait()
-	return errors.Join(problems...)
+	})
 }
 
 func (t *trial) longCommands(s *server, _ *report) error {
@@ -161,13 +135,8 @@ func (t *trial) longCommands(s *server, _ *report) error {
 	for i := range args {
 		args[i] = strconv.AppendInt(nil, int64(1e8+i), 10)
 	}
-	problems := make([]error, 4)
-	var wg sync.WaitGroup
-	for i, name := range []string{"MSET", "MGET", "EXISTS", "DEL"} {
-		wg.Go(func() { problems[i] = s.talk(func(c *client) { c.send(name, args...) }) })
-	}
-	wg.Wait()
-	return errors.Join(err, errors.Join(problems...))
+	names := []string{"MSET", "MGET", "EXISTS", "DEL"}
+	return errors.Join(err, atOnce(len(names), func(i int) error { return s.talk(func(c *client) { c.send(names[i], args...) }) }))
 }
 
 func (t *trial) stalledReaders(s *server, _ *report) error {
@@ -182,11 +151,11 @@ func (t *trial) stalledPipelines(s *server, _ *report) error {
 
 // stall has clients each ask for a value so many times, and read no reply.
 func stall(s *server, value []byte, clients, times int) error {
-	if err := s.talk(func(c *client) { c.set(key(0), value) }); err != nil {
+	if err := s.talk(func(c *client) { c.set(key(0), value, hour) }); err != nil {
 		return err
 	}
 	for range clients {
-		c, err := s.connect()
+		c, err := s.connect(64 << 10)
 		if err != nil {
 			return err
 		}
@@ -203,7 +172,8 @@ func stall(s *server, value []byte, clients, times int) error {
 }
 
 // move fills two nodes, and gives one all the slots while clients go on writing.
-func (b *bench) move(r *report, maxBytes int64) error {
+func (b *bench) move(r *report) error {
+	maxBytes := b.scaled(128 * mebibyte)
 	c, err := b.cluster(b.cores.all, 2, maxBytes)
 	if err != nil {
 		return err
@@ -220,7 +190,8 @@ func (b *bench) move(r *report, maxBytes int64) error {
 }
 
 // forwardLargest sends the largest values through three full nodes, and then moves them.
-func (b *bench) forwardLargest(r *report, maxBytes int64) error {
+func (b *bench) forwardLargest(r *report) error {
+	maxBytes := b.scaled(128 * mebibyte)
 	c, err := b.cluster(b.cores.all, 3, maxBytes)
 	if err != nil {
 		return err
@@ -236,7 +207,8 @@ func (b *bench) forwardLargest(r *report, maxBytes int64) error {
 
 // greedyScripts fills a node, and has it run many scripts at once that each want more than their limits allow.
 // It needs a second node, since the scripts of a node that serves every slot take turns.
-func (b *bench) greedyScripts(r *report, maxBytes int64) error {
+func (b *bench) greedyScripts(r *report) error {
+	maxBytes := b.scaled(128 * mebibyte)
 	c, err := b.cluster(b.cores.all, 2, maxBytes)
 	if err != nil {
 		return err
@@ -249,17 +221,14 @@ func (b *bench) greedyScripts(r *report, maxBytes int64) error {
 		`local function f(...) return 1 + f(1, ...) end f()`,
 		`while true do local garbage = ("x"):rep(3e6) end`,
 	}
-	problems := make([]error, 100)
-	err = c.nodes[0].talk(func(c *client) { c.pour(0, 3*maxBytes, 3<<10) })
-	var wg sync.WaitGroup
-	for i := range problems {
-		wg.Go(func() {
+	return errors.Join(
+		c.nodes[0].talk(func(c *client) { c.pour(0, 3*maxBytes, 3<<10) }),
+		atOnce(100, func(i int) error {
 			ended := c.nodes[0].talk(func(c *client) { c.send("EVAL", []byte(scripts[i%len(scripts)]), []byte("0")) })
 			if ended == nil || !strings.Contains(ended.Error(), "limit") {
-				problems[i] = errors.Join(errors.New("a greedy script did not meet a limit"), ended)
+				return errors.Join(errors.New("a greedy script did not meet a limit"), ended)
 			}
-		})
-	}
-	wg.Wait()
-	return errors.Join(err, errors.Join(problems...), checkPeak(r, "100 scripts that allocate without end", maxBytes, c.nodes[0]))
+			return nil
+		}),
+		checkPeak(r, "100 scripts that allocate without end", maxBytes, c.nodes[0]))
 }

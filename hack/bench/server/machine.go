@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"golang.org/x/sys/unix"
 )
 
 // cores are lists for taskset.
@@ -39,7 +41,7 @@ func (b *bench) describe() string {
 		out, _ := b.output(program, "--version") // The part that needs it reports that it is missing.
 		return regexp.MustCompile(`\d+\.\d+\.\d+`).FindString(out)
 	}
-	return fmt.Sprintf("%s, %d cores; %s; Redis %s; memcached %s; median of %d",
+	return fmt.Sprintf("%s, %d cores; %s; Redis %s; memcached %s; median of %d turns",
 		field("/proc/cpuinfo", "model name"), runtime.NumCPU(), runtime.Version(), version("redis-server"), version("memcached"), b.turns)
 }
 
@@ -68,18 +70,15 @@ func (s *server) memory(name string) (float64, error) {
 }
 
 // cpuTime returns the user and system time of the servers together.
-func cpuTime(servers []*server) (total time.Duration, err error) {
-	const userTime, systemTime, tick = 11, 12, 10 * time.Millisecond
+func cpuTime(servers ...*server) (total time.Duration, err error) {
 	for _, s := range servers {
-		stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", s.process.Pid))
-		if err != nil {
+		// This is the clock that clock_getcpuclockid(3) names. Unlike /proc, it counts in nanoseconds.
+		clock := int32(^s.process.Pid<<3 | 2)
+		var used unix.Timespec
+		if unix.ClockGettime(clock, &used) != nil {
 			return 0, fmt.Errorf("%s has ended: %s", s.name, s.logged())
 		}
-		_, afterName, _ := strings.Cut(string(stat), ") ")
-		for _, text := range strings.Fields(afterName)[userTime : systemTime+1] {
-			ticks, _ := strconv.Atoi(text)
-			total += time.Duration(ticks) * tick
-		}
+		total += time.Duration(used.Nano())
 	}
 	return total, nil
 }

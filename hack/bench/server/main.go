@@ -1,8 +1,8 @@
 // Command server measures the cachenode program beside redis-server and memcached, and prints
 // Markdown tables with a ratio and a target for each row.
 //
-// It starts every server itself, on loopback. Servers get one core and the load another, they
-// take turns, and a figure is the median of the turns. It needs Linux, for /proc and taskset.
+// It starts every server itself, on loopback. Servers get one core and the load another, and they
+// take short turns. A ratio is the median of those of the rounds. It needs Linux, for /proc and taskset.
 package main
 
 import (
@@ -13,9 +13,10 @@ import (
 	"log"
 	"os"
 	"os/signal"
-	"slices"
-	"strings"
 	"syscall"
+	"time"
+
+	"github.com/setcache/setcache/api/admin"
 )
 
 // A bench is one run.
@@ -27,43 +28,34 @@ type bench struct {
 	turns int
 	// shrink divides every amount of work.
 	shrink int
-}
-
-type part struct {
-	name string
-	run  func(*bench, *report) error
-}
-
-var parts = []part{
-	{"throughput", (*bench).throughput},
-	{"latency", (*bench).latency},
-	{"density", (*bench).density},
-	{"growth", (*bench).growth},
-	{"limit", (*bench).limit},
-	{"collections", (*bench).collections},
+	// clusters counts those started, each of which has addresses of its own.
+	clusters int
 }
 
 func main() {
 	log.SetFlags(0)
 	b := bench{shrink: 1}
 	flag.StringVar(&b.node, "cachenode", "bin/cachenode", "the `program` to measure")
-	flag.IntVar(&b.turns, "turns", 3, "turns for each server")
+	flag.IntVar(&b.turns, "turns", 11, "turns for each server")
 	quick := flag.Bool("quick", false, "do a tenth of the work in one turn, to see that all runs; the figures mean little")
-	only := flag.String("only", "throughput,latency,density,growth,limit,collections", "the `parts` to run")
+	only := flag.String("only", "", "run only these `parts` or groups of parts, such as speed/tls,limit:"+partNames())
 	chart := flag.String("chart", "", "draw the ratios into this SVG `file`")
 	flag.Parse()
 	if *quick {
 		b.shrink, b.turns = 10, 1
 	}
-	if err := b.run(strings.Split(*only, ","), *chart); err != nil {
+	if err := b.run(*only, *chart); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func (b *bench) run(names []string, chart string) (err error) {
-	chosen := slices.DeleteFunc(slices.Clone(parts), func(p part) bool { return !slices.Contains(names, p.name) })
-	if len(chosen) != len(names) || b.turns < 1 {
-		return errors.New("-only takes throughput, latency, density, growth, limit and collections, and -turns at least 1")
+func (b *bench) run(only, chart string) error {
+	chosen, err := choose(only)
+	if err != nil {
+		return err
+	}
+	if b.turns < 1 {
+		return errors.New("-turns must be at least 1")
 	}
 	var stop context.CancelFunc
 	b.ctx, stop = signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -78,10 +70,15 @@ func (b *bench) run(names []string, chart string) (err error) {
 
 	r := report{heading: b.describe()}
 	for _, p := range chosen {
-		log.Printf("Measuring %s.", p.name)
+		if b.ctx.Err() != nil {
+			break
+		}
+		start := time.Now()
+		r.group = p.group()
 		if failed := p.run(b, &r); failed != nil {
 			err = errors.Join(err, fmt.Errorf("%s: %w", p.name, failed))
 		}
+		log.Printf("%s took %.0f s.", p.name, time.Since(start).Seconds())
 	}
 	fmt.Print(r.markdown())
 	if chart != "" {
@@ -90,23 +87,7 @@ func (b *bench) run(names []string, chart string) (err error) {
 	return err
 }
 
-// alternate gives each measurement its turns, in rotating order, and returns their medians.
-func (b *bench) alternate(measurements ...func() (float64, error)) ([]float64, error) {
-	turns := make([][]float64, len(measurements))
-	for turn := range b.turns {
-		for n := range measurements {
-			i := (n + turn) % len(measurements)
-			figure, err := measurements[i]()
-			if err != nil {
-				return nil, err
-			}
-			turns[i] = append(turns[i], figure)
-		}
-	}
-	var medians []float64
-	for _, figures := range turns {
-		slices.Sort(figures)
-		medians = append(medians, (figures[len(figures)/2]+figures[(len(figures)-1)/2])/2)
-	}
-	return medians, nil
+// scaled shrinks a byte limit with the work.
+func (b *bench) scaled(maxBytes int64) int64 {
+	return max(maxBytes/int64(b.shrink), admin.LeastMaxBytes)
 }

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"crypto/tls"
+	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -15,22 +17,27 @@ const loopback = "127.0.0.1"
 
 // A server is a process that the benchmark has started.
 type server struct {
-	name    string
-	port    string
-	dir     string
-	process *os.Process
-	ended   chan struct{}
+	name     string
+	port     string
+	protocol protocol
+	tls      *tls.Config // for its clients; nil for plain text
+	dir      string
+	process  *os.Process
+	ended    chan struct{}
 }
 
 func (b *bench) newServer(name string) (*server, error) {
+	port, portErr := freePort()
+	dir, dirErr := os.MkdirTemp(b.dir, name)
+	return &server{name: name, port: port, protocol: redisProtocol{}, dir: dir, ended: make(chan struct{})}, errors.Join(portErr, dirErr)
+}
+
+func freePort() (string, error) {
 	l, err := net.Listen("tcp", loopback+":0")
 	if err != nil {
-		return nil, err
+		return "", err
 	}
-	defer l.Close()
-	s := &server{name: name, port: strconv.Itoa(l.Addr().(*net.TCPAddr).Port), ended: make(chan struct{})}
-	s.dir, err = os.MkdirTemp(b.dir, name)
-	return s, err
+	return strconv.Itoa(l.Addr().(*net.TCPAddr).Port), l.Close()
 }
 
 func (s *server) addr() string            { return net.JoinHostPort(loopback, s.port) }
@@ -85,10 +92,15 @@ func (b *bench) redis(maxBytes int64) (*server, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s, b.start(s, b.cores.server, "redis-server", "--bind", loopback, "--port", s.port, "--dir", s.dir, "--save", "",
-		"--maxmemory", fmt.Sprint(maxBytes), "--maxmemory-policy", "allkeys-lru")
+	return s, b.startRedis(s, maxBytes, "--port", s.port)
 }
 
+func (b *bench) startRedis(s *server, maxBytes int64, flags ...string) error {
+	return b.start(s, b.cores.server, append([]string{"redis-server", "--bind", loopback, "--dir", s.dir, "--save", "",
+		"--maxmemory", fmt.Sprint(maxBytes), "--maxmemory-policy", "allkeys-lru"}, flags...)...)
+}
+
+// memcached gets one thread for its one core.
 func (b *bench) memcached(maxBytes int64) (*server, error) {
 	s, err := b.newServer("memcached")
 	if err != nil {
@@ -98,7 +110,8 @@ func (b *bench) memcached(maxBytes int64) (*server, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s, b.start(s, b.cores.server, "memcached", "-l", loopback, "-p", s.port, "-u", me.Username, "-m", fmt.Sprint(maxBytes>>20))
+	s.protocol = memcachedProtocol{}
+	return s, b.start(s, b.cores.server, "memcached", "-t", "1", "-l", loopback, "-p", s.port, "-u", me.Username, "-m", fmt.Sprint(maxBytes>>20))
 }
 
 func (b *bench) setcache(maxBytes int64) (*server, error) {
@@ -106,16 +119,20 @@ func (b *bench) setcache(maxBytes int64) (*server, error) {
 }
 
 // setcacheWith starts a node with more fields of a Cache's spec, in YAML.
-func (b *bench) setcacheWith(cores string, maxBytes int64, fields string) (*server, error) {
+func (b *bench) setcacheWith(cores string, maxBytes int64, fields string, flags ...string) (*server, error) {
 	s, err := b.newServer("setcache")
-	if err == nil {
-		err = s.configure(maxBytes, fields)
-	}
 	if err != nil {
 		return nil, err
 	}
-	return s, b.start(s, cores, b.node, "--config", s.file("cache.yaml"), "--resp-addr", s.addr(),
-		"--cluster-addr=", "--http-addr=", "--metrics-addr=")
+	return s, b.startNode(s, cores, maxBytes, fields, flags...)
+}
+
+func (b *bench) startNode(s *server, cores string, maxBytes int64, fields string, flags ...string) error {
+	if err := s.configure(maxBytes, fields); err != nil {
+		return err
+	}
+	return b.start(s, cores, append([]string{b.node, "--config", s.file("cache.yaml"), "--resp-addr", s.addr(),
+		"--cluster-addr=", "--http-addr=", "--metrics-addr="}, flags...)...)
 }
 
 func (s *server) configure(maxBytes int64, fields string) error {

@@ -20,16 +20,15 @@ func (c *Cache[K, V]) Prefetch(keys []K) {
 		store Prefetcher
 		hash  uint64
 	}
-	for l := c.layout.Load(); len(keys) > 0; {
+	for len(keys) > 0 {
 		n := min(len(keys), abreast)
 		for i, key := range keys[:n] {
-			hash := c.opts.Hash(key)
-			s := l.setAt(position(hash))
-			store, ok := s.store.(Prefetcher)
+			storage, hash, lock := c.StorageOf(key)
+			store, ok := storage.(Prefetcher)
 			if !ok {
 				return
 			}
-			lookups[i].mu, lookups[i].store, lookups[i].hash = &s.mu, store, s.span.stretchHash(hash)
+			lookups[i].mu, lookups[i].store, lookups[i].hash = lock, store, hash
 		}
 		for step := range steps {
 			for i := range n {
@@ -41,4 +40,14 @@ func (c *Cache[K, V]) Prefetch(keys []K) {
 		}
 		keys = keys[n:]
 	}
+}
+
+// StorageOf lets a [Storage] of your own prefetch in a way of its own. It returns
+// the storage that key leads to, the hash by which that knows it, and the lock
+// that guards it. The answer is a hint: while the set count changes, the entry
+// may be in another storage. Take the lock only by TryLock, and change nothing.
+func (c *Cache[K, V]) StorageOf(key K) (storage Storage[K, V], hash uint64, lock *sync.Mutex) {
+	hash = c.opts.Hash(key)
+	s := c.layout.Load().setAt(position(hash))
+	return s.store, s.span.stretchHash(hash), &s.mu
 }

@@ -39,15 +39,14 @@ func (w *worker) serve(steps []Step, room int) (done int, bounced bool) {
 		w.fail(steps, command.Unavailable)
 		return len(steps), false
 	}
-	w.Store.Prefetch(len(steps), func(i int) (uint8, []byte) {
-		raw.Prefetch(w.Slots.Slot(max(0, steps[i].slot)))
-		return steps[i].DB, steps[i].key
-	})
 	defer w.awaitInvalidations()
 	var fetched ownership.Tick
-	foreseen := 0
+	prefetched, foreseen := 0, 0
 	defer w.db.Foresee(0, nil) // The steps' arguments do not outlast them.
 	for w.room = room; done < len(steps) && room-w.room <= replyBytes; {
+		if done >= prefetched {
+			prefetched = done + w.prefetch(steps[done:])
+		}
 		if done >= foreseen {
 			foreseen = done + w.foresee(steps[done:])
 		}
@@ -73,6 +72,14 @@ func (w *worker) serve(steps []Step, room int) (done int, bounced bool) {
 		done += ran
 	}
 	return done, false
+}
+
+// prefetch starts to load the slots and entries of the first few steps, and returns their number.
+func (w *worker) prefetch(steps []Step) int {
+	return w.Store.Prefetch(len(steps), func(i int) (uint8, []byte) {
+		raw.Prefetch(w.Slots.Slot(max(0, steps[i].slot)))
+		return steps[i].DB, steps[i].key
+	})
 }
 
 // foresee tells the store of a run of steps on one slot, and returns its length. The argument

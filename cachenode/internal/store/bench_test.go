@@ -1,6 +1,7 @@
 package store
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -11,30 +12,48 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/entry"
 )
 
-// A pipeline calls one method for 16 random keys at a time.
+// A pipeline sends one command for a batch of keys at a time, as the router would.
 type pipeline struct {
-	db       *DB
-	requests [16]request
-	sink     sink
+	db      *DB
+	command func(*pipeline, []byte)
+	keys    [][]byte
+	value   []byte
+	sink    sink
 }
 
-func newPipeline(s *Store, m method) *pipeline {
-	p := &pipeline{db: s.Open()}
-	for i := range p.requests {
-		p.requests[i] = request{method: m, key: make([]byte, 0, 16), value: make([]byte, 100), expiry: entry.Expiry{Mode: entry.After, Millis: 1e7}}
+func newPipeline(s *Store, length int, command func(*pipeline, []byte)) *pipeline {
+	p := &pipeline{db: s.Open(), command: command, value: make([]byte, 100)}
+	for range length {
+		p.keys = append(p.keys, make([]byte, 0, 16))
 	}
 	return p
 }
 
-func (p *pipeline) run(nextKey func() int) {
-	for i := range p.requests {
-		q := &p.requests[i]
-		q.key = strconv.AppendInt(q.key[:0], 1e15+int64(nextKey()), 10)
+var forHours = entry.Write{Expiry: entry.Expiry{Mode: entry.After, Millis: 1e7}}
+
+func (p *pipeline) get(key []byte)         { _, _ = p.db.Get(key, &p.sink) }
+func (p *pipeline) peek(key []byte)        { _, _ = p.db.Peek(key) }
+func (p *pipeline) set(key []byte)         { _, _ = p.db.Put(key, p.value, entry.Write{}) }
+func (p *pipeline) setExpiring(key []byte) { _, _ = p.db.Put(key, p.value, forHours) }
+func (p *pipeline) expire(key []byte)      { _, _ = p.db.Expire(key, forHours) }
+func (p *pipeline) delete(key []byte)      { _, _ = p.db.Delete(key, entry.Write{}) }
+
+// run returns how long the store took.
+func (p *pipeline) run(nextKey func() int) time.Duration {
+	for i, key := range p.keys {
+		p.keys[i] = strconv.AppendInt(key[:0], 1e15+int64(nextKey()), 10)
 	}
-	p.db.store.Prefetch(len(p.requests), func(i int) (uint8, []byte) { return 0, p.requests[i].key })
-	for i := range p.requests {
-		p.requests[i].run(p.db, &p.sink)
+	start := time.Now()
+	for keys := p.keys; len(keys) > 0; {
+		n := p.db.store.Prefetch(len(keys), func(i int) (uint8, []byte) { return 0, keys[i] })
+		for _, key := range keys[:n] {
+			p.db.Begin(0)
+			p.command(p, key)
+			_ = p.db.End(nil)
+		}
+		keys = keys[n:]
 	}
+	return time.Since(start)
 }
 
 func (p *pipeline) fill(keys int) {
@@ -45,9 +64,9 @@ func (p *pipeline) fill(keys int) {
 
 func TestRequestsDoNotAllocate(t *testing.T) {
 	s := newStore(t, admin.Settings{Sets: 4, CapacityPerSet: minPrefetched / 2, Policy: "LRU", MaxBytes: 4 << 20})
-	newPipeline(s, putMethod).fill(4 * minPrefetched)
-	for _, name := range []method{getMethod, peekMethod, putMethod, expireMethod, deleteMethod} {
-		p := newPipeline(s, name)
+	newPipeline(s, 16, (*pipeline).setExpiring).fill(4 * minPrefetched)
+	for i, command := range []func(*pipeline, []byte){(*pipeline).get, (*pipeline).peek, (*pipeline).setExpiring, (*pipeline).expire, (*pipeline).delete} {
+		p := newPipeline(s, 16, command)
 		run := func() { p.run(func() int { return rand.IntN(4 * minPrefetched) }) }
 		// The race detector makes a pool drop a quarter of what it is given, so the mean
 		// is not 0. About one run in a hundred escapes that, and must allocate nothing.
@@ -56,30 +75,37 @@ func TestRequestsDoNotAllocate(t *testing.T) {
 			least = min(least, testing.AllocsPerRun(1, run))
 		}
 		if mean >= 16/2 || least > 0 {
-			t.Errorf("16 calls of %s allocate %v times on average, and at least %v", name, mean, least)
+			t.Errorf("16 calls of command %d allocate %v times on average, and at least %v", i, mean, least)
 		}
 	}
 }
 
 func BenchmarkPipeline(b *testing.B) {
 	const keys = 1 << 20
-	s := newStore(b, admin.Settings{Sets: 64, Policy: "LRU", MaxBytes: 200 << 20})
-	newPipeline(s, putMethod).fill(keys)
+	s := newStore(b, admin.Settings{Sets: 64, Policy: "LRU", MaxBytes: 170 << 20})
+	newPipeline(s, 16, (*pipeline).set).fill(keys)
 	for _, c := range []struct {
-		name   string
-		method method
-		keys   int
-	}{{"get-cached", getMethod, 1000}, {"get", getMethod, keys}, {"set", putMethod, keys}, {"set-evicting", putMethod, 1 << 30}} {
-		b.Run(c.name, func(b *testing.B) {
-			p := newPipeline(s, c.method)
+		name         string
+		command      func(*pipeline, []byte)
+		length, keys int
+	}{
+		{"get-cached", (*pipeline).get, 16, 1000},
+		{"get", (*pipeline).get, 1, keys},
+		{"get", (*pipeline).get, 16, keys},
+		{"get", (*pipeline).get, 800, keys},
+		{"set", (*pipeline).set, 16, keys},
+		{"set", (*pipeline).set, 800, keys},
+		{"set-expiring", (*pipeline).setExpiring, 16, keys},
+		{"set-evicting", (*pipeline).setExpiring, 16, 1 << 30},
+	} {
+		b.Run(fmt.Sprint(c.name, "-by-", c.length), func(b *testing.B) {
+			p := newPipeline(s, c.length, c.command)
 			var times []time.Duration
 			for b.Loop() {
-				start := time.Now()
-				p.run(func() int { return rand.IntN(c.keys) })
-				times = append(times, time.Since(start))
+				times = append(times, p.run(func() int { return rand.IntN(c.keys) }))
 			}
 			slices.Sort(times) // The median is steady on a busy machine.
-			b.ReportMetric(float64(times[len(times)/2])/float64(len(p.requests)), "median-ns/key")
+			b.ReportMetric(float64(times[len(times)/2])/float64(c.length), "median-ns/key")
 		})
 	}
 }
@@ -87,7 +113,7 @@ func BenchmarkPipeline(b *testing.B) {
 func BenchmarkWalk(b *testing.B) {
 	const keys = 1 << 20
 	s := newStore(b, admin.Settings{Sets: 64, Policy: "LRU", MaxBytes: 200 << 20})
-	newPipeline(s, putMethod).fill(keys)
+	newPipeline(s, 16, (*pipeline).setExpiring).fill(keys)
 	for b.Loop() {
 		s.Walk(0, func(*entry.Entry, int) bool { return true })
 	}

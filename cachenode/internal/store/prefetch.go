@@ -4,27 +4,19 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/store/packed"
 )
 
-const (
-	// maxPrefetch is about as many entries as stay in the processor's cache until their turn.
-	maxPrefetch = 128
-	// A store with fewer entries than minPrefetched fits in that cache, so prefetching only costs.
-	minPrefetched = 1 << 13
-)
+// A store with fewer entries than minPrefetched fits in the processor's cache, so prefetching only costs.
+const minPrefetched = 1 << 13
 
 // Prefetch speeds up the commands that are about to use n keys, by overlapping their waits for
-// memory. It has no other effect, and needs no lock on their keys.
-func (s *Store) Prefetch(n int, keyAt func(i int) (db uint8, name []byte)) {
+// memory. It has no other effect, and needs no lock on their keys. It deals with the first few and
+// returns their number: call it again after their commands, so that nothing is loaded too early.
+func (s *Store) Prefetch(n int, keyAt func(i int) (db uint8, name []byte)) (covered int) {
 	if n < 2 || s.cache.Len() < minPrefetched {
-		return
+		return n
 	}
-	n = min(n, maxPrefetch)
-	keys := make([]packed.Key, 0, 16)
-	for i := range n {
-		if keys = append(keys, packed.NewKey(keyAt(i))); len(keys) == cap(keys) || i == n-1 {
-			s.cache.Prefetch(keys)
-			keys = keys[:0]
-		}
-	}
+	n = min(n, packed.Abreast)
+	packed.Prefetch(s.cache, n, keyAt)
+	return n
 }
 
 // Foresee does the like for the members that n commands may name in one large collection. It

@@ -87,6 +87,11 @@ func (s *segment) find(hash uint64, is func(policy.ID) bool) policy.ID {
 	return policy.None
 }
 
+// guess returns the first entry with the tag of hash, which is nearly always the one sought.
+func (s *segment) guess(hash uint64) policy.ID {
+	return s.find(hash, func(policy.ID) bool { return true })
+}
+
 func (s *segment) add(hash uint64, id policy.ID) {
 	s.count++
 	for i := s.home(hash); ; i++ {

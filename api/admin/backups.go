@@ -35,6 +35,14 @@ func (r *Range) BackupOn(node int) (since uint64) {
 	return 0
 }
 
+// CopyOn is BackupOn that also knows the copy from which a promoted owner starts.
+func (r *Range) CopyOn(node int) (since uint64) {
+	if node == r.Owner {
+		return r.Promoted
+	}
+	return r.BackupOn(node)
+}
+
 // AddBackup makes node a backup of those of the slots that another node owns. It starts empty.
 func (m *SlotMap) AddBackup(slots *Slots, node int) {
 	m.edit(slots, func(r *Range) {

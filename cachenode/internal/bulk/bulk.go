@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/cachenode/internal/backup"
 	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/move"
 	"github.com/setcache/setcache/cachenode/internal/pause"
@@ -21,11 +22,14 @@ import (
 const patience = 2500 * time.Millisecond
 
 // A Service makes such requests, and answers those of other nodes.
-type Service struct{ node *move.Mover }
+type Service struct {
+	node    *move.Mover
+	backups *backup.Service
+}
 
 // New returns the service of the node that a mover works for.
-func New(node *move.Mover) *Service {
-	s := &Service{node}
+func New(node *move.Mover, backups *backup.Service) *Service {
+	s := &Service{node, backups}
 	node.Server.Handle(peer.MethodScan, peer.Receive(s.answerScan))
 	node.Server.Handle(peer.MethodCount, peer.Answer(s.count))
 	node.Server.Handle(peer.MethodRemove, peer.Answer(s.remove))

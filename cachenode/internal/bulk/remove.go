@@ -39,6 +39,8 @@ func (s *Service) remove(request *removeRequest) (removeReply, error) {
 	}
 	// So is a write that is slow, and whose client has been told already that it timed out.
 	s.node.Slots.AwaitCommands(&began.Served)
-	removed := s.node.Store.Remove(&began.Served, &request.Filter)
-	return removeReply{s.node.Slots.ServedSince(began), removed}, nil
+	removed, unconfirmed := s.backups.Remove(&began.Served, &request.Filter)
+	done := s.node.Slots.ServedSince(began)
+	done.Subtract(&unconfirmed)
+	return removeReply{done, removed}, nil
 }

@@ -70,9 +70,11 @@ func (s *Service) scan(ctx context.Context, request *scanRequest) (*move.Page, e
 		if err != nil {
 			return nil, err
 		}
-		merge(&all, due)
+		for _, p := range due {
+			merge(&all, p)
+		}
 	}
-	merge(&all, s.node.ReadPage(&began.Served, &request.Query))
+	merge(&all, move.ReadPage(s.node.Store, &began.Served, &request.Query))
 
 	all.Slots = s.node.Slots.ServedSince(began)
 	all.Entries = slices.DeleteFunc(all.Entries, func(e entry.Entry) bool { return !all.Slots.Has(slot.Of(e.Key)) })

@@ -2,6 +2,7 @@ package command
 
 import (
 	"bytes"
+	"math"
 
 	"github.com/setcache/setcache/cachenode/internal/decimal"
 	"github.com/setcache/setcache/cachenode/internal/wire"
@@ -184,10 +185,10 @@ func bitField(traits Trait) Func {
 		if err != nil {
 			return err
 		}
-		var written int64 // the length that the string must have
+		first, written := int64(math.MaxInt64), int64(0) // The string must be that long.
 		for _, op := range ops {
-			if _, to := op.bytes(); op.action != getField {
-				written = max(written, to)
+			if from, to := op.bytes(); op.action != getField {
+				first, written = min(first, from), max(written, to)
 			}
 		}
 		w.Array(len(ops))
@@ -198,7 +199,7 @@ func bitField(traits Trait) Func {
 			return wire.Errorf("BITFIELD_RO only supports the GET subcommand")
 		}
 		start := w.Len()
-		return db.EditBytes(args[0], written, func(value []byte) (changed bool) {
+		return db.EditBytes(args[0], first, written, func(value []byte) (changed bool) {
 			w.Truncate(start) // in case this is a second attempt
 			for _, op := range ops {
 				changed = op.run(value, w) || changed

@@ -49,7 +49,7 @@ func setBit(db Keyspace, args [][]byte, w *wire.Writer) error {
 	}
 	var old int64
 	f := field{offset: offset, width: 1}
-	err = db.EditBytes(args[0], offset/8+1, func(value []byte) (changed bool) {
+	err = db.EditBytes(args[0], offset/8, offset/8+1, func(value []byte) (changed bool) {
 		old = f.get(value, 0)
 		f.set(value, bit)
 		return bit != old

@@ -48,7 +48,7 @@ type Keyspace interface {
 	IncrFloat(key, amount []byte) (sum []byte, err error)
 	Length(key []byte) (length int64, found bool, err error)
 	ReadBytes(key []byte, from, to int64, visit func(offset int64, piece []byte) (more bool)) (found bool, err error)
-	EditBytes(key []byte, length int64, edit func(value []byte) (changed bool)) error
+	EditBytes(key []byte, from, length int64, edit func(value []byte) (changed bool)) error
 
 	// For collections. An empty one stands for no entry, and End stores those that were changed.
 	Read(key []byte, t entry.Type) (*collection.Value, error)

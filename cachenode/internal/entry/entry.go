@@ -32,6 +32,12 @@ type Entry struct {
 	Position uint64
 }
 
+// Withheld reports whether the entry is shown without its value.
+func (e *Entry) Withheld() bool { return len(e.Stored) == 0 && e.Meta.Length > 0 }
+
+// Name returns the entry's key in its database.
+func (e *Entry) Name() Key { return Key{e.DB, e.Key} }
+
 // Counts holds a [Count] for each database.
 type Counts [Databases]Count
 

@@ -11,10 +11,10 @@ import (
 func (s *standIn) Number() uint8 { return s.db }
 func (*standIn) MaxValue() int64 { return 0 }
 
-func (*standIn) WithMemory(int, func([]byte) error) error          { return errTooOld }
-func (*standIn) Length([]byte) (int64, bool, error)                { return 0, false, errTooOld }
-func (*standIn) EditBytes([]byte, int64, func([]byte) bool) error  { return errTooOld }
-func (*standIn) PutDerived([]byte, []byte, [][]byte) (bool, error) { return false, errTooOld }
+func (*standIn) WithMemory(int, func([]byte) error) error                { return errTooOld }
+func (*standIn) Length([]byte) (int64, bool, error)                      { return 0, false, errTooOld }
+func (*standIn) EditBytes([]byte, int64, int64, func([]byte) bool) error { return errTooOld }
+func (*standIn) PutDerived([]byte, []byte, [][]byte) (bool, error)       { return false, errTooOld }
 func (*standIn) ReadBytes([]byte, int64, int64, func(int64, []byte) bool) (bool, error) {
 	return false, errTooOld
 }

@@ -19,7 +19,9 @@ func (c statusCollector) Collect(metrics chan<- prometheus.Metric) {
 	status, out := c(), sink(metrics)
 	out.node(status)
 	out.lease(cmp.Or(status.Lease, new(admin.LeaseStatus)))
-	out.store(&status.Store)
+	copies := cmp.Or(status.Copies, new(admin.CopyStatus))
+	out.store(&status.Store, copies.Bytes)
+	out.copies(copies)
 	out.traffic(&status.Traffic)
 }
 
@@ -43,12 +45,12 @@ func (s sink) lease(l *admin.LeaseStatus) {
 	s.gauge("silent_members", "Other nodes that have not answered this one lately.", float64(len(l.Silent)))
 }
 
-func (s sink) store(st *admin.StoreStats) {
-	s.gauge("entries", "Entries in the node.", float64(st.Entries))
+func (s sink) store(st *admin.StoreStats, copyBytes int64) {
+	s.gauge("entries", "Entries that the node owns.", float64(st.Entries))
 	for name, n := range st.Collections {
 		s.gauge("collections", "Entries that hold a collection.", float64(n), "type", name)
 	}
-	s.gauge("used_bytes", "Bytes that count against the limit.", float64(st.Bytes))
+	s.gauge("used_bytes", "Bytes that count against the limit, those of copies included.", float64(st.Bytes+copyBytes))
 	s.counter("hits_total", "Reads of the node's own keys that found an entry.", st.Hits)
 	s.counter("misses_total", "Reads of the node's own keys that found none.", st.Misses)
 	for cause, n := range st.Evictions {
@@ -58,6 +60,15 @@ func (s sink) store(st *admin.StoreStats) {
 		s.gauge("estimated_hit_ratio", "The hit ratio that recent traffic would have had with a policy, and the limits times scale.",
 			e.HitRatio, "policy", e.Policy, "scale", strconv.FormatFloat(e.Scale, 'g', -1, 64))
 	}
+}
+
+func (s sink) copies(c *admin.CopyStatus) {
+	s.gauge("copy_entries", "Second copies that the node keeps for others.", float64(c.Entries))
+	s.gauge("copy_bytes", "The bytes of those copies.", float64(c.Bytes))
+	for state, slots := range map[string]int{"filled": c.Filled.Len(), "filling": c.Filling} {
+		s.gauge("backup_slots", "Slots that the node backs up, by whether their copy is complete.", float64(slots), "state", state)
+	}
+	s.counter("refilled_bytes_total", "Bytes that arrived with refills.", c.RefilledBytes)
 }
 
 func (s sink) traffic(t *admin.TrafficStats) {

@@ -89,9 +89,9 @@ func (t *transfer) admit(entries []entry.Entry) (large []entry.Entry) {
 	for i := range entries {
 		e := &entries[i]
 		t.ifCurrent(e, func() {
-			if withheld(e) {
+			if e.Withheld() {
 				large = append(large, *e)
-			} else if t.Store.Import(e) {
+			} else if t.makeRoomFor(e); t.Store.Import(e) {
 				count++
 				size += uint64(len(e.Key) + len(e.Stored))
 			}
@@ -100,4 +100,11 @@ func (t *transfer) admit(entries []entry.Entry) (large []entry.Entry) {
 	t.movedEntries.Add(count)
 	t.movedBytes.Add(size)
 	return large
+}
+
+// makeRoomFor drops the node's own copy of an entry that is about to be stored, since the two may not both fit.
+func (t *transfer) makeRoomFor(e *entry.Entry) {
+	if t.ownCopy {
+		t.Copies.Taken(e.Name())
+	}
 }

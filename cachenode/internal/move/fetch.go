@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/setcache/setcache/api/admin"
 	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/ownership"
 	"github.com/setcache/setcache/cachenode/internal/peer"
@@ -18,25 +17,27 @@ const (
 	fetchesAtOnce = 8
 )
 
-// Fetch brings ahead those entries of keys that have not arrived yet. Any that it fails to get
-// are misses. It returns a moment at which it has seen to all slots that were served.
-func (m *Mover) Fetch(ctx context.Context, keys []entry.Key) ownership.Tick {
-	var slots admin.Slots
-	for _, key := range keys {
-		slots.Add(slot.Of(key.Name))
-	}
-	now := m.Slots.Snapshot(&slots)
+// Fetch brings ahead those entries of keys that have not arrived yet. Any that a former owner
+// fails to send are misses, unless they have a copy: Fetch then fails if that is out of reach.
+// It returns a moment at which it has seen to all slots that were served.
+func (m *Mover) Fetch(ctx context.Context, keys []entry.Key) (_ ownership.Tick, ok bool) {
+	now := m.Slots.Snapshot(&stub{}.ticketFor(keys...).Slots)
 	for a, arriving := range now.Arriving {
-		if t := m.transferOf(a); t != nil {
+		t := m.transferOf(a)
+		if t == nil {
+			continue
+		}
+		for _, from := range t.sources {
 			wanted := slices.DeleteFunc(slices.Clone(keys), func(key entry.Key) bool {
-				return !arriving.Has(slot.Of(key.Name)) || !t.lacks(key)
+				in := slot.Of(key.Name)
+				return !arriving.Has(in) || !from.ticket.Slots.Has(in) || !t.lacks(key)
 			})
-			for len(wanted) > 0 {
-				wanted = t.fetchSome(ctx, wanted)
+			if err := t.fetchAll(ctx, from, wanted); err != nil && from.ticket.Copy && t.offers(from).Len() > 0 {
+				return 0, false
 			}
 		}
 	}
-	return now.Tick
+	return now.Tick, true
 }
 
 // lacks reports whether an entry may still arrive for a key.
@@ -44,28 +45,37 @@ func (t *transfer) lacks(key entry.Key) bool {
 	t.mu.Lock()
 	expected := t.expects(key.DB, key.Name)
 	t.mu.Unlock()
-	return expected && !t.Store.Export(key.DB, key.Name, func(*entry.Entry) {})
+	return expected && !t.Store.Has(key)
+}
+
+func (t *transfer) fetchAll(ctx context.Context, from *source, keys []entry.Key) (err error) {
+	for len(keys) > 0 && err == nil {
+		if err = t.reach(ctx, from); err == nil {
+			keys, err = t.fetchSome(ctx, from, keys)
+		}
+	}
+	return err
 }
 
 // fetchSome makes one request, and returns the keys that are left for another.
-func (t *transfer) fetchSome(ctx context.Context, keys []entry.Key) []entry.Key {
+func (t *transfer) fetchSome(ctx context.Context, from *source, keys []entry.Key) ([]entry.Key, error) {
 	t.fetching <- struct{}{}
-	p, err := t.askFor(ctx, keys[:min(len(keys), maxFetch)], pageBytes)
+	p, err := t.askFor(ctx, from, keys[:min(len(keys), maxFetch)], pageBytes)
 	<-t.fetching
 	if err != nil || p.Next == 0 || p.Next > uint64(len(keys)) {
-		return nil
+		return nil, err
 	}
 	for _, e := range t.admit(p.Entries) {
-		if t.fetchLarge(ctx, &e) != nil {
-			return nil
+		if err := t.fetchLarge(ctx, from, &e); err != nil {
+			return nil, err
 		}
 	}
-	return keys[p.Next:]
+	return keys[p.Next:], nil
 }
 
 // fetchLarge brings an entry whose value was withheld, once there is memory for it.
-func (t *transfer) fetchLarge(ctx context.Context, e *entry.Entry) error {
-	key, room := entry.Key{DB: e.DB, Name: e.Key}, int(min(e.Meta.Size, 2*t.Store.MaxValue()))
+func (t *transfer) fetchLarge(ctx context.Context, from *source, e *entry.Entry) error {
+	key, room := e.Name(), int(min(e.Meta.Size, 2*t.Store.MaxValue()))
 	done, err := t.awaitTurn(ctx, key)
 	if err != nil {
 		return err
@@ -76,9 +86,9 @@ func (t *transfer) fetchLarge(ctx context.Context, e *entry.Entry) error {
 	}
 	defer t.Server.Borrow(ctx, room)()
 	if e.Meta.Type != entry.String {
-		return t.fetchPieces(ctx, e)
+		return t.fetchPieces(ctx, from, e)
 	}
-	p, err := t.askFor(ctx, []entry.Key{key}, room)
+	p, err := t.askFor(ctx, from, []entry.Key{key}, room)
 	if err == nil {
 		t.admit(p.Entries)
 	}
@@ -104,6 +114,6 @@ func (t *transfer) awaitTurn(ctx context.Context, key entry.Key) (done func(), _
 	}
 }
 
-func (t *transfer) askFor(ctx context.Context, keys []entry.Key, room int) (*Page, error) {
-	return AskPage(ctx, t.Peers, t.source, peer.MethodFetch, fetchRequest{t.ticket.Flipped, t.ticket.Run, keys, room})
+func (t *transfer) askFor(ctx context.Context, from *source, keys []entry.Key, room int) (*Page, error) {
+	return AskPage(ctx, t.Peers, from.node, peer.MethodFetch, fetchRequest{from.stub(), keys, room})
 }

@@ -5,6 +5,9 @@
 // second rule against old values: an arriving entry is never stored under a key that was written,
 // deleted or selected for removal since the new owner started.
 //
+// What the former owner cannot send comes from a second copy. So a failover, and an owner's
+// recovery after a crash, are moves too.
+//
 // Locks are taken in the order Mover.discarding, Mover.mu, those of package ownership, and then
 // a transfer's. None is held while waiting for another node.
 package move
@@ -46,6 +49,8 @@ type Options struct {
 // A Mover is both ends of a node's moves.
 type Mover struct {
 	Options
+	// Copies must be set before the first map is adopted.
+	Copies Copies
 	// transfers has a *transfer for each *ownership.Arrival that is bringing entries.
 	transfers sync.Map
 	// changes counts the keys on record in all of them.
@@ -62,6 +67,7 @@ func New(opts Options) *Mover {
 	m := &Mover{Options: opts}
 	m.Server.Handle(peer.MethodMap, peer.Answer(m.answerMap))
 	m.Server.Handle(peer.MethodClaim, peer.Answer(m.answerClaim))
+	m.Server.Handle(peer.MethodOffer, peer.Answer(m.answerOffer))
 	m.Server.Handle(peer.MethodSurvey, peer.Answer(m.answerSurvey))
 	m.Server.Handle(peer.MethodPull, peer.Receive(m.answerPull))
 	m.Server.Handle(peer.MethodFetch, peer.Receive(m.answerFetch))
@@ -88,6 +94,9 @@ func (m *Mover) Adopt(slots *admin.SlotMap) error {
 	m.Peers.Hint(slots.Addresses)
 	for _, a := range m.Slots.Adopt(slots) {
 		m.Go(func(ctx context.Context) { m.receive(ctx, a) })
+	}
+	if m.Copies.MapChanged() {
+		m.Go(func(context.Context) { m.Copies.Tidy() })
 	}
 	if m.Adopted != nil {
 		m.Adopted()
@@ -133,7 +142,10 @@ func (m *Mover) answerMap(request *mapExchange) (mapExchange, error) {
 // discardSoon frees the memory of stale slots in the background.
 func (m *Mover) discardSoon() {
 	if stale := m.Slots.Stale(); stale.Len() > 0 {
-		m.Go(func(context.Context) { m.discard() })
+		m.Go(func(context.Context) {
+			m.discard()
+			m.Copies.Tidy()
+		})
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/setcache/setcache/api/admin"
 	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/peer"
+	"github.com/setcache/setcache/cachenode/internal/store"
 )
 
 const (
@@ -42,28 +43,28 @@ type Page struct {
 	size  int
 }
 
-// ReadPage reads a page from the store.
-func (m *Mover) ReadPage(slots *admin.Slots, q *Query) *Page {
+// ReadPage reads a page from a store.
+func ReadPage(entries *store.Store, slots *admin.Slots, q *Query) *Page {
 	p := &Page{Slots: *slots}
 	if slots.Len() == 0 {
 		return p
 	}
 	visits := 0
-	p.Next = m.Store.Walk(q.Cursor, func(e *entry.Entry, slot int) bool {
+	p.Next = entries.Walk(q.Cursor, func(e *entry.Entry, slot int) bool {
 		if slots.Has(slot) && q.selects(e) {
 			p.add(e, q.Room)
 		}
 		visits++
 		return visits < PageVisits && !p.full() && (q.Count == 0 || len(p.Entries) < q.Count)
 	})
-	m.addCollections(p, q.Room)
+	p.addCollections(entries, q.Room)
 	return p
 }
 
 // add copies e into the page, and its value too if that is no longer than room.
 func (p *Page) add(e *entry.Entry, room int) {
 	kept := entry.Entry{DB: e.DB, Key: p.keep(e.Key), ContentType: p.keep(e.ContentType), Meta: e.Meta, Position: e.Position}
-	if withheld(e) && fitsInOnePiece(e, room) {
+	if e.Withheld() && fitsInOnePiece(e, room) {
 		p.size += int(e.Meta.Length)
 	} else if len(e.Stored) <= room {
 		kept.Stored = p.keep(e.Stored)
@@ -79,9 +80,6 @@ func (p *Page) keep(data []byte) (kept []byte) {
 	copy(kept, data)
 	return kept
 }
-
-// withheld reports whether a page has e without its value.
-func withheld(e *entry.Entry) bool { return len(e.Stored) == 0 && e.Meta.Length > 0 }
 
 func (p *Page) full() bool { return p.size >= pageBytes }
 
@@ -124,12 +122,16 @@ func decodePage(message []byte) (*Page, error) {
 	d.Check(p.Slots.UnmarshalText(d.Data()) == nil)
 	p.Next = d.Uint()
 	for d.Len() > 0 {
-		e := entry.Entry{
-			DB: d.Byte(), Position: d.Uint(), Key: d.Data(), ContentType: d.Data(),
-			Meta: entry.ParseMeta(d.Take(entry.MetaSize)), Stored: d.Data(),
-		}
-		d.Check(e.DB < entry.Databases && len(e.Key) <= entry.MaxKey)
+		var e entry.Entry
+		DecodeEntry(&d, &e)
 		p.Entries = append(p.Entries, e)
 	}
 	return &p, d.Err()
+}
+
+// DecodeEntry reads one entry of a page, which points into the message.
+func DecodeEntry(d *peer.Decoder, e *entry.Entry) {
+	e.DB, e.Position, e.Key, e.ContentType = d.Byte(), d.Uint(), d.Data(), d.Data()
+	e.Meta, e.Stored = entry.ParseMeta(d.Take(entry.MetaSize)), d.Data()
+	d.Check(e.DB < entry.Databases && len(e.Key) <= entry.MaxKey)
 }

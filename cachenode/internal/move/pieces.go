@@ -4,9 +4,7 @@ import (
 	"context"
 
 	"github.com/setcache/setcache/cachenode/internal/entry"
-	"github.com/setcache/setcache/cachenode/internal/ownership"
 	"github.com/setcache/setcache/cachenode/internal/peer"
-	"github.com/setcache/setcache/cachenode/internal/slot"
 	"github.com/setcache/setcache/cachenode/internal/store"
 )
 
@@ -15,8 +13,7 @@ import (
 
 // A pieceRequest asks for a part of the collection that a page has described.
 type pieceRequest struct {
-	Flipped uint64    `json:"flipped"`
-	Run     uint64    `json:"run"`
+	stub
 	Key     entry.Key `json:"key"`
 	Version uint64    `json:"version"`
 	Cursor  uint64    `json:"cursor"`
@@ -24,15 +21,14 @@ type pieceRequest struct {
 
 // answerPiece replies with the next cursor and the piece, which is empty if the entry has gone.
 func (m *Mover) answerPiece(_ context.Context, r *peer.Request, request *pieceRequest) error {
-	ticket := ownership.Ticket{Flipped: request.Flipped, Run: request.Run}
-	ticket.Slots.Add(slot.Of(request.Key.Name))
+	entries, slots := m.granted(request.ticketFor(request.Key))
 	var p store.Piece
-	if m.Slots.Granted(&ticket).Len() > 0 {
-		p = m.Store.ExportPiece(request.Key, request.Version, request.Cursor, pageBytes)
+	if slots.Len() > 0 {
+		p = entries.ExportPiece(request.Key, request.Version, request.Cursor, pageBytes)
 	}
 	if p.Need > 0 {
 		r.Borrow(p.Need)
-		p = m.Store.ExportPiece(request.Key, request.Version, request.Cursor, p.Need)
+		p = entries.ExportPiece(request.Key, request.Version, request.Cursor, p.Need)
 	}
 	r.Reply.Uint(p.Next)
 	r.Reply.Data(p.Data)
@@ -41,16 +37,16 @@ func (m *Mover) answerPiece(_ context.Context, r *peer.Request, request *pieceRe
 
 // fetchPieces brings the collection that e describes. It gives up, with no error, on one that
 // either end has dropped meanwhile.
-func (t *transfer) fetchPieces(ctx context.Context, e *entry.Entry) error {
+func (t *transfer) fetchPieces(ctx context.Context, from *source, e *entry.Entry) error {
 	assembly := t.Store.Assemble(e)
 	if assembly == nil {
 		return nil
 	}
 	defer assembly.Close()
-	request := pieceRequest{Flipped: t.ticket.Flipped, Run: t.ticket.Run, Key: entry.Key{DB: e.DB, Name: e.Key}, Version: e.Meta.Version}
+	request := pieceRequest{stub: from.stub(), Key: e.Name(), Version: e.Meta.Version}
 	size := len(e.Key)
 	for more := true; more; more = request.Cursor != 0 {
-		reply, err := peer.Send(ctx, t.Peers, t.source, peer.MethodPiece, request)
+		reply, err := peer.Send(ctx, t.Peers, from.node, peer.MethodPiece, request)
 		if err != nil {
 			return err
 		}
@@ -62,7 +58,7 @@ func (t *transfer) fetchPieces(ctx context.Context, e *entry.Entry) error {
 		}
 	}
 	t.ifCurrent(e, func() {
-		if assembly.Import() {
+		if t.makeRoomFor(e); assembly.Import() {
 			t.movedEntries.Add(1)
 			t.movedBytes.Add(uint64(size))
 		}
@@ -71,10 +67,10 @@ func (t *transfer) fetchPieces(ctx context.Context, e *entry.Entry) error {
 }
 
 // addCollections gives a page the large collections that [Page.add] has left room for.
-func (m *Mover) addCollections(p *Page, room int) {
+func (p *Page) addCollections(entries *store.Store, room int) {
 	for i := range p.Entries {
-		if e := &p.Entries[i]; withheld(e) && fitsInOnePiece(e, room) {
-			piece := m.Store.ExportPiece(entry.Key{DB: e.DB, Name: e.Key}, e.Meta.Version, 0, min(room, pageBytes))
+		if e := &p.Entries[i]; e.Withheld() && fitsInOnePiece(e, room) {
+			piece := entries.ExportPiece(e.Name(), e.Meta.Version, 0, min(room, pageBytes))
 			if piece.Next == 0 {
 				e.Stored = piece.Data
 			}

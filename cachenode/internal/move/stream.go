@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
 	"slices"
 	"time"
 
@@ -15,17 +14,19 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/peer"
 )
 
-// streamPatience is how long a move waits for a source that does not answer.
+// streamPatience is how long a move waits for a former owner that does not answer. It waits for a
+// backup for as long as the map names that.
 const streamPatience = 10 * time.Second
 
 var (
 	errNoEntries = errors.New("the source has the entries no longer")
 	errEnded     = errors.New("a flush or too many writes have overtaken it")
 	errDisowned  = errors.New("the slots have moved on, or the source is fenced")
+	errUnbound   = errors.New("the backup cannot be reached")
 )
 
-// stream brings all entries, hottest first.
-func (t *transfer) stream(ctx context.Context) error {
+// stream brings all entries of a source, hottest first.
+func (t *transfer) stream(ctx context.Context, from *source) error {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 
@@ -34,11 +35,11 @@ func (t *transfer) stream(ctx context.Context) error {
 	var err error
 	go func() {
 		defer close(pages)
-		err = t.pull(ctx, pages)
+		err = t.pull(ctx, from, pages)
 	}()
 	for p := range pages {
 		for _, e := range t.admit(p.Entries) {
-			if err := t.persist(ctx, func() error { return t.fetchLarge(ctx, &e) }); err != nil {
+			if err := t.persist(ctx, from, func() error { return t.fetchLarge(ctx, from, &e) }); err != nil {
 				cancel(err)
 			}
 		}
@@ -49,22 +50,23 @@ func (t *transfer) stream(ctx context.Context) error {
 	return cmp.Or(context.Cause(ctx), err)
 }
 
-func (t *transfer) pull(ctx context.Context, pages chan<- *Page) error {
+func (t *transfer) pull(ctx context.Context, from *source, pages chan<- *Page) error {
 	var edges []int64
-	err := t.persist(ctx, func() (err error) {
-		edges, err = peer.Ask[[]int64](ctx, t.Peers, t.source, peer.MethodSurvey, t.ticket)
+	err := t.persist(ctx, from, func() (err error) {
+		if err = t.expectFrom(ctx, from); err == nil {
+			edges, err = peer.Ask[[]int64](ctx, t.Peers, from.node, peer.MethodSurvey, from.ticket)
+		}
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	hottest := int64(math.MaxInt64)
-	for _, coldest := range append(edges, math.MinInt64) {
-		request := pullRequest{t.ticket, Query{Room: pageBytes, Used: &[2]int64{coldest, hottest}}}
-		for more := true; more; more = request.Query.Cursor != 0 {
+	for band := range Bands(edges) {
+		q := Query{Room: pageBytes, Used: &band}
+		for more := true; more; more = q.Cursor != 0 {
 			var p *Page
-			err := t.persist(ctx, func() (err error) {
-				p, err = AskPage(ctx, t.Peers, t.source, peer.MethodPull, request)
+			err := t.persist(ctx, from, func() (err error) {
+				p, err = t.Pull(ctx, from.node, &from.ticket, &q)
 				return err
 			})
 			if err != nil {
@@ -74,21 +76,32 @@ func (t *transfer) pull(ctx context.Context, pages chan<- *Page) error {
 				return errNoEntries
 			}
 			pages <- p
-			request.Query.Cursor = p.Next
+			q.Cursor = p.Next
 		}
-		hottest = coldest
 	}
 	return nil
 }
 
-// persist repeats a request to the source for as long as an answer may come.
-func (t *transfer) persist(ctx context.Context, request func() error) error {
+// expectFrom learns how many entries a copy has. A former owner has said so in its grant.
+func (t *transfer) expectFrom(ctx context.Context, from *source) error {
+	if err := t.reach(ctx, from); err != nil || !from.ticket.Copy {
+		return err
+	}
+	offer, err := t.AskOffer(ctx, from.node, &from.ticket)
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.due = offer.Counts
+	return err
+}
+
+// persist repeats a request to a source for as long as an answer may come.
+func (t *transfer) persist(ctx context.Context, from *source, request func() error) error {
 	for giveUp := time.Now().Add(streamPatience); ; {
 		err := request()
-		if err == nil || time.Now().After(giveUp) || !pause.For(ctx, RetryEvery) {
+		if err == nil || !from.ticket.Copy && time.Now().After(giveUp) || !pause.For(ctx, RetryEvery) {
 			return err
 		}
-		if t.Slots.ComingFrom(t.source, t.arrival).Len() == 0 {
+		if t.offers(from).Len() == 0 {
 			return errDisowned
 		}
 	}
@@ -118,18 +131,26 @@ func (m *Mover) CountDue(a *ownership.Arrival) (due entry.Counts) {
 	return due
 }
 
-// ListDue returns a page of the entries that an arrival may yet bring for some of its slots.
-func (m *Mover) ListDue(ctx context.Context, a *ownership.Arrival, slots *admin.Slots, q *Query) (*Page, error) {
+// ListDue returns pages of the entries that an arrival may yet bring for some of its slots, one from each source.
+func (m *Mover) ListDue(ctx context.Context, a *ownership.Arrival, slots *admin.Slots, q *Query) (pages []*Page, _ error) {
 	t := m.transferOf(a)
 	if t == nil {
-		return new(Page), nil
+		return nil, nil
 	}
-	request := pullRequest{t.ticket, *q}
-	request.Ticket.Slots = *slots
-	p, err := AskPage(ctx, m.Peers, t.source, peer.MethodPull, request)
-	if err != nil {
-		return nil, err
+	for _, from := range t.sources {
+		ticket := from.ticket
+		if ticket.Slots.Intersect(slots); ticket.Slots.Len() == 0 {
+			continue
+		}
+		if err := t.reach(ctx, from); err != nil {
+			return nil, err
+		}
+		p, err := m.Pull(ctx, from.node, &ticket, q)
+		if err != nil {
+			return nil, err
+		}
+		p.Entries = slices.DeleteFunc(p.Entries, func(e entry.Entry) bool { return !t.ifCurrent(&e, func() {}) })
+		pages = append(pages, p)
 	}
-	p.Entries = slices.DeleteFunc(p.Entries, func(e entry.Entry) bool { return !t.ifCurrent(&e, func() {}) })
-	return p, nil
+	return pages, nil
 }

@@ -2,9 +2,13 @@ package move
 
 import (
 	"context"
+	"errors"
+	"maps"
+	"slices"
 	"sync"
 	"time"
 
+	"github.com/setcache/setcache/api/admin"
 	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/ownership"
 	"github.com/setcache/setcache/cachenode/internal/pause"
@@ -14,13 +18,22 @@ import (
 // RetryEvery is the pause before a node that did not answer is asked again.
 const RetryEvery = 50 * time.Millisecond
 
-// A transfer is the entries of an arrival on their way from its source: the former owner that
-// has granted them.
+// A source is a node from which entries come: the former owner that has granted them, or one that has a copy.
+type source struct {
+	node   int
+	ticket ownership.Ticket
+	// partial are the slots of which a former owner lacked some entries.
+	partial admin.Slots
+}
+
+// A transfer is the entries of an arrival on their way.
 type transfer struct {
 	*Mover
 	arrival *ownership.Arrival
-	source  int
-	ticket  ownership.Ticket
+	// sources has the former owner first. A slot has at most one other, for what that fails to send.
+	sources []*source
+	// ownCopy is set if this node is among them.
+	ownCopy bool
 	// fetching holds a token for each fetch under way.
 	fetching chan struct{}
 	// bringing has a channel for the hash of each large entry under way, which is closed at its end.
@@ -33,7 +46,7 @@ type transfer struct {
 	removals []*entry.Filter
 	// ended is set once no more entries may be stored.
 	ended bool
-	// due counts the entries that the source has yet to send.
+	// due counts the entries that the sources have yet to send.
 	due entry.Counts
 }
 
@@ -52,8 +65,9 @@ func (m *Mover) receive(ctx context.Context, a *ownership.Arrival) {
 	t := &transfer{Mover: m, arrival: a, fetching: make(chan struct{}, fetchesAtOnce), changed: map[uint64]struct{}{}}
 	var inheriting sync.WaitGroup
 	defer inheriting.Wait()
+	var granted grant
 	for _, former := range a.Former {
-		for !t.claimFrom(ctx, former) {
+		for !t.claimFrom(ctx, former, &granted) {
 			if !pause.For(ctx, RetryEvery) {
 				return
 			}
@@ -62,24 +76,23 @@ func (m *Mover) receive(ctx context.Context, a *ownership.Arrival) {
 			inheriting.Go(func() { m.Inherit(ctx, former) })
 		}
 	}
-	if t.ticket.Slots.Len() == 0 {
-		m.Slots.Finish(a)
+	m.Copies.Tidy()
+	defer m.transfers.Delete(a)
+	if !t.serve(&granted) {
 		return
 	}
-	m.transfers.Store(a, t)
-	defer m.transfers.Delete(a)
-	m.Slots.Serve(a)
 
-	began := time.Now()
-	err := t.stream(ctx)
+	began, slots := time.Now(), m.Slots.SlotsOf(a).Len()
+	err := t.bringAll(ctx)
 	t.end()
 	m.Store.Reorder()
 	inheriting.Wait()
-	// The source also lets go when the map settles, so this need not get through.
-	_, _ = peer.Send(ctx, m.Peers, t.source, peer.MethodRelease, t.ticket)
+	if former := t.sources[0]; !former.ticket.Copy { // It also lets go when the map settles, so this need not get through.
+		_, _ = peer.Send(ctx, m.Peers, former.node, peer.MethodRelease, former.ticket)
+	}
 	m.Slots.Finish(a)
 
-	log := m.Log.With("from", t.source, "slots", t.ticket.Slots.Len(), "took", time.Since(began))
+	log := m.Log.With("from", t.sources[0].node, "slots", slots, "took", time.Since(began))
 	if err != nil {
 		m.abandoned.Add(1)
 		log.Warn("a move was abandoned: the entries that had not arrived are lost", "reason", err)
@@ -88,9 +101,9 @@ func (m *Mover) receive(ctx context.Context, a *ownership.Arrival) {
 	}
 }
 
-// claimFrom asks a former owner to stop. It reports whether the arrival is done with that
-// node, because it has answered or because the map no longer lists it.
-func (t *transfer) claimFrom(ctx context.Context, former int) bool {
+// claimFrom asks a former owner to stop, and keeps the first grant of entries. It reports whether
+// the arrival is done with that node, because it has answered or because the map no longer lists it.
+func (t *transfer) claimFrom(ctx context.Context, former int, first *grant) bool {
 	ticket := ownership.Ticket{Flipped: t.arrival.Flipped, Run: t.Peers.Run(), Slots: *t.Slots.ComingFrom(former, t.arrival)}
 	if ticket.Slots.Len() == 0 {
 		return true
@@ -100,9 +113,81 @@ func (t *transfer) claimFrom(ctx context.Context, former int) bool {
 	if err != nil || t.Adopt(&g.Map) != nil {
 		return false
 	}
-	if t.ticket.Slots.Len() == 0 {
+	if first.Slots.Len() == 0 && g.Slots.Len() > 0 {
 		ticket.Slots = g.Slots
-		t.source, t.ticket, t.due = former, ticket, g.Counts
+		*first, t.due, t.sources = g, g.Counts, []*source{{former, ticket, g.Partial}}
 	}
 	return true
+}
+
+// serve takes over the slots' backups and starts to serve, with no map coming between. It reports
+// whether any entries may follow.
+func (t *transfer) serve(granted *grant) bool {
+	t.Mover.mu.Lock()
+	defer t.Mover.mu.Unlock()
+	rest := t.Slots.SlotsOf(t.arrival)
+	granted.Slots.Intersect(rest)
+	rest.Subtract(&granted.Slots)
+	for _, holders := range []map[int]*admin.Slots{t.Copies.TakeOver(&granted.Slots, granted.Run), t.Copies.TakeOver(rest, AnyRun)} {
+		for _, node := range slices.Sorted(maps.Keys(holders)) {
+			t.sources = append(t.sources, &source{node: node, ticket: t.CopyTicket(holders[node])})
+			t.ownCopy = t.ownCopy || node == t.Slots.Self()
+		}
+	}
+	if len(t.sources) == 0 {
+		t.Slots.Finish(t.arrival)
+		return false
+	}
+	t.transfers.Store(t.arrival, t)
+	t.Slots.Serve(t.arrival)
+	return true
+}
+
+// CopyTicket names the second copies of slots that follow this node.
+func (m *Mover) CopyTicket(slots *admin.Slots) ownership.Ticket {
+	return ownership.Ticket{Run: m.Peers.Run(), Slots: *slots, Copy: true}
+}
+
+// bringAll turns to each source for the slots that no earlier one has sent whole.
+func (t *transfer) bringAll(ctx context.Context) error {
+	var whole, lacking admin.Slots
+	var failures error
+	for _, s := range t.sources {
+		wanted := *s
+		if wanted.ticket.Slots.Subtract(&whole); wanted.ticket.Slots.Len() == 0 {
+			continue
+		}
+		err := t.stream(ctx, &wanted)
+		if errors.Is(err, errEnded) {
+			return err
+		}
+		if failures = errors.Join(failures, err); err != nil {
+			lacking.Join(&wanted.ticket.Slots)
+		} else {
+			wanted.ticket.Slots.Subtract(&s.partial)
+			whole.Join(&wanted.ticket.Slots)
+		}
+	}
+	if lacking.Subtract(&whole); lacking.Len() == 0 {
+		return nil
+	}
+	return failures
+}
+
+// offers returns the slots of the arrival for which the map still names a source.
+func (t *transfer) offers(s *source) *admin.Slots {
+	if !s.ticket.Copy {
+		return t.Slots.ComingFrom(s.node, t.arrival)
+	}
+	slots := t.Slots.CopiedAt(s.node, t.arrival)
+	slots.Intersect(&s.ticket.Slots)
+	return slots
+}
+
+// reach waits until a copy follows this node. Until then its holder would show nothing.
+func (t *transfer) reach(ctx context.Context, s *source) error {
+	if s.ticket.Copy && !t.Copies.AwaitBound(ctx, s.node) {
+		return errUnbound
+	}
+	return nil
 }

@@ -12,8 +12,8 @@ import (
 // claimWait is how long after a flip requests wait for the former owners to stop.
 const claimWait = 2500 * time.Millisecond
 
-// An Arrival is slots that one flip gave this node from the same former owners. It consists of
-// the slots that point to it, and later maps can take some away. Its fields never change.
+// An Arrival is slots that one flip gave this node from the same former owners, or that it takes
+// up from their backups after a restart. It consists of the slots that point to it, and later maps can take some away. Its fields never change.
 type Arrival struct {
 	Flipped uint64
 	Former  []int
@@ -34,13 +34,27 @@ func arrivalFor(r *admin.Range, stale bool, begun *[]*Arrival) *Arrival {
 	return a
 }
 
+// SlotsOf returns the slots of an arrival.
+func (t *Table) SlotsOf(a *Arrival) *admin.Slots {
+	return t.slotsWhere(a, func(*admin.Range) bool { return true })
+}
+
+// CopiedAt returns the slots of an arrival of which a node still has a valid copy.
+func (t *Table) CopiedAt(node int, a *Arrival) *admin.Slots {
+	return t.slotsWhere(a, func(r *admin.Range) bool { return r.CopyOn(node) != 0 })
+}
+
 // ComingFrom returns the slots of an arrival that still list a node among their former owners.
 func (t *Table) ComingFrom(former int, a *Arrival) *admin.Slots {
+	return t.slotsWhere(a, func(r *admin.Range) bool { return slices.Contains(r.Former, former) })
+}
+
+func (t *Table) slotsWhere(a *Arrival, chosen func(*admin.Range) bool) *admin.Slots {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	var slots admin.Slots
 	for slot := range t.slots {
-		if t.slots[slot].arrival == a && slices.Contains(t.View().RangeOf(slot).Former, former) {
+		if t.slots[slot].arrival == a && chosen(t.View().RangeOf(slot)) {
 			slots.Add(slot)
 		}
 	}

@@ -9,6 +9,8 @@ type outgoing struct {
 	// claimant is the run of the new owner that has claimed the entries, and so may have
 	// written since. A later run knows nothing of those writes.
 	claimant uint64
+	// partial is set if some entries had yet to arrive here.
+	partial bool
 }
 
 // A Ticket names the entries that one run of a new owner has claimed, or wants to.
@@ -16,10 +18,13 @@ type Ticket struct {
 	Flipped uint64      `json:"flipped"`
 	Run     uint64      `json:"run"`
 	Slots   admin.Slots `json:"slots"`
+	// Copy asks for the second copies that follow that run, whatever the flip.
+	Copy bool `json:"copy,omitempty"`
 }
 
-// Grant returns the slots of a ticket whose entries its holder may take, and the map in force.
-func (t *Table) Grant(ticket *Ticket) (granted admin.Slots, m *admin.SlotMap) {
+// Grant returns the slots of a ticket whose entries its holder may take, those of them that
+// lack some, and the map in force.
+func (t *Table) Grant(ticket *Ticket) (granted, partial admin.Slots, m *admin.SlotMap) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for slot := range ticket.Slots.All() {
@@ -27,13 +32,15 @@ func (t *Table) Grant(ticket *Ticket) (granted admin.Slots, m *admin.SlotMap) {
 		case out == nil || out.flipped != ticket.Flipped:
 		case out.claimant == 0 || out.claimant == ticket.Run:
 			out.claimant = ticket.Run
-			granted.Add(slot)
+			if granted.Add(slot); out.partial {
+				partial.Add(slot)
+			}
 		default:
 			t.giveUp(slot)
 		}
 	}
 	t.announce()
-	return granted, t.View().SlotMap
+	return granted, partial, t.View().SlotMap
 }
 
 // Granted returns the slots whose entries a ticket still gives a right to. If they come back
@@ -47,7 +54,7 @@ func (t *Table) Granted(ticket *Ticket) *admin.Slots {
 func (t *Table) granted(ticket *Ticket) *admin.Slots {
 	var slots admin.Slots
 	for slot := range ticket.Slots.All() {
-		if out := t.outgoing[slot]; out != nil && *out == (outgoing{ticket.Flipped, ticket.Run}) {
+		if out := t.outgoing[slot]; out != nil && out.flipped == ticket.Flipped && out.claimant == ticket.Run {
 			slots.Add(slot)
 		}
 	}

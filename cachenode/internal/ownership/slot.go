@@ -30,6 +30,9 @@ func (t *Table) Slot(slot int) *Slot { return &t.slots[slot] }
 
 func (s *Slot) served() bool { return s.since != 0 }
 
+// Settled reports whether the slot is served, with no entry still to arrive.
+func (s *Slot) Settled() bool { return s.served() && s.arrival == nil }
+
 // set changes the state between two commands. The caller holds Table.mu.
 func (s *Slot) set(since Tick, a *Arrival) {
 	s.Lock()

@@ -88,7 +88,7 @@ func (t *Table) Adopt(m *admin.SlotMap) (begun []*Arrival) {
 func (t *Table) gain(slot int, r *admin.Range, begun *[]*Arrival) {
 	switch s := &t.slots[slot]; {
 	case s.served():
-	case len(r.Former) == 0 && !t.stale.Has(slot):
+	case len(r.Former) == 0 && !t.stale.Has(slot) && len(r.Backups) == 0 && r.Promoted == 0:
 		s.set(t.ticks, nil)
 	case s.arrival == nil || s.arrival.Flipped != r.Flipped:
 		s.set(0, arrivalFor(r, t.stale.Has(slot), begun))
@@ -98,14 +98,14 @@ func (t *Table) gain(slot int, r *admin.Range, begun *[]*Arrival) {
 // lose stops serving a slot, and keeps its entries for the new owner.
 func (t *Table) lose(slot int, r *admin.Range) {
 	s := &t.slots[slot]
-	served := s.served()
-	if served || s.arrival != nil {
+	served, partial := s.served(), s.arrival != nil
+	if served || partial {
 		s.set(0, nil)
 	}
 	switch {
 	case !served:
 	case r.Owner != admin.NoOwner && len(r.Former) > 0:
-		t.outgoing[slot] = &outgoing{flipped: r.Flipped}
+		t.outgoing[slot] = &outgoing{flipped: r.Flipped, partial: partial}
 	default:
 		t.stale.Add(slot)
 	}
@@ -117,11 +117,12 @@ func (t *Table) AwaitAdoption() {
 	defer t.mu.Unlock()
 }
 
-// AwaitHandover returns once the node owns no slot and keeps no entries for a new owner.
+// AwaitHandover returns once the node neither owns nor backs up a slot, and keeps no entries for a new owner.
 func (t *Table) AwaitHandover(ctx context.Context) error {
 	for {
 		t.mu.Lock()
-		done, changed := t.leaving() == 0 && t.View().Owned(t.self).Len() == 0, t.changed
+		view := t.View()
+		done, changed := t.leaving()+view.Owned(t.self).Len()+view.Backed(t.self).Len() == 0, t.changed
 		t.mu.Unlock()
 		if done {
 			return nil
@@ -132,6 +133,29 @@ func (t *Table) AwaitHandover(ctx context.Context) error {
 			return context.Cause(ctx)
 		}
 	}
+}
+
+// Served returns the slots that the node serves whenever it has a lease, and those of them whose entries have all arrived.
+func (t *Table) Served() (served, settled admin.Slots) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for i := range t.slots {
+		if s := &t.slots[i]; s.served() {
+			if served.Add(i); s.Settled() {
+				settled.Add(i)
+			}
+		}
+	}
+	return served, settled
+}
+
+// Holding counts the slots of which the node's own store may have entries.
+func (t *Table) Holding() int {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	slots := t.View().Owned(t.self)
+	slots.Join(&t.stale)
+	return slots.Len() + t.leaving()
 }
 
 // Report fills in the part of status that concerns slots.

@@ -31,7 +31,7 @@ func (n *node) flip(owner int) *ownership.Ticket {
 }
 
 func (n *node) grants(ticket *ownership.Ticket) bool {
-	granted, _ := n.Grant(ticket)
+	granted, _, _ := n.Grant(ticket)
 	return granted.Len() > 0
 }
 

@@ -26,6 +26,9 @@ func newView(m *admin.SlotMap) *View {
 // RangeOf returns the range that holds a slot.
 func (v *View) RangeOf(slot int) *admin.Range { return &v.Ranges[v.ranges[slot]] }
 
+// IndexOf returns the place of that range in the map.
+func (v *View) IndexOf(slot int) int { return int(v.ranges[slot]) }
+
 // ByOwner splits slots among their owners.
 func (v *View) ByOwner(slots *admin.Slots) map[int]*admin.Slots {
 	shares := map[int]*admin.Slots{}

@@ -82,6 +82,9 @@ func openLink(c *conn) (*Link, error) {
 	return l, nil
 }
 
+// Ended is closed when the link ends.
+func (l *Link) Ended() <-chan struct{} { return l.ctx.Done() }
+
 // Start sends a request that takes little work. The caller must Wait for the call, and may reuse request at once.
 func (l *Link) Start(call *Call, method Method, request *Message) {
 	beats := patientBeats + int(transferTime(request.Len())/heartbeatEvery)

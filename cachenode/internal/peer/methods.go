@@ -54,6 +54,10 @@ const (
 	// MethodWord renews a lease.
 	MethodWord
 
+	// MethodEffects carries changes from an owner to its backup, and MethodOffer asks what that holds.
+	MethodEffects
+	MethodOffer
+
 	// methodVersion is the first request on a link.
 	methodVersion Method = 255
 )

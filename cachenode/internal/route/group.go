@@ -21,7 +21,7 @@ func replyTooLong(limit int) error {
 // steps are done: none for want of room or time, or all, unless only reads are left.
 func (w *worker) runGroup(group []Step) int {
 	// Checked under the locks, these two keep a request that its sender has given up off later writes.
-	if w.ctx.Err() != nil {
+	if w.ctx.Err() != nil || w.Backups.Active() && !w.backupsReachable(group) {
 		w.fail(group, command.Unavailable)
 		return len(group)
 	}
@@ -96,6 +96,10 @@ func (w *worker) run(s *Step, room int) {
 			}
 		})
 	}
-	s.Run(w.db, w.replies, max(1, room))
+	if w.Backups.Active() {
+		w.runWithBackups(s, max(1, room))
+	} else {
+		s.Run(w.db, w.replies, max(1, room))
+	}
 	w.room -= len(s.Reply)
 }

@@ -3,6 +3,7 @@ package route
 import (
 	"context"
 
+	"github.com/setcache/setcache/cachenode/internal/backup"
 	"github.com/setcache/setcache/cachenode/internal/command"
 	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/ownership"
@@ -26,10 +27,14 @@ type worker struct {
 	hold ownership.HoldID
 	// room is what is left for replies.
 	room int
+	// debts are the changes that steps have made or seen, and that backups have yet to confirm.
+	// A transaction has those of the worker that runs it, which settles them.
+	debts   *backup.Debts
+	settles bool
 }
 
 func (r *Router) newWorker() worker {
-	return worker{Router: r, db: r.Store.Open(), blank: r.Store.Blank()}
+	return worker{Router: r, db: r.Store.Open(), blank: r.Store.Blank(), debts: new(backup.Debts), settles: true}
 }
 
 // serve runs steps in order, and returns how many are done. It stops early when it has returned
@@ -40,6 +45,9 @@ func (w *worker) serve(steps []Step, room int) (done int, bounced bool) {
 		return len(steps), false
 	}
 	defer w.awaitInvalidations()
+	if w.settles {
+		defer func() { w.awaitBackups(steps[:done]) }()
+	}
 	var fetched ownership.Tick
 	prefetched, foreseen := 0, 0
 	defer w.db.Foresee(0, nil) // The steps' arguments do not outlast them.
@@ -109,8 +117,9 @@ func (w *worker) await(why ownership.Obstacle, steps []Step, fetched *ownership.
 	slots := slotsOf(firstGroup(steps))
 	switch why {
 	case ownership.Unfetched:
-		*fetched = w.Mover.Fetch(w.ctx, keysToFetch(steps))
-		return true
+		tick, ok := w.Mover.Fetch(w.ctx, keysToFetch(steps))
+		*fetched = max(*fetched, tick)
+		return ok
 	case ownership.Unclaimed:
 		return w.Slots.AwaitClaims(w.ctx, &slots)
 	case ownership.Held:

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/cachenode/internal/backup"
 	"github.com/setcache/setcache/cachenode/internal/command"
 	"github.com/setcache/setcache/cachenode/internal/move"
 	"github.com/setcache/setcache/cachenode/internal/ownership"
@@ -32,11 +33,12 @@ const (
 
 // Options are what a [Router] works with.
 type Options struct {
-	Slots  *ownership.Table
-	Store  *store.Store
-	Mover  *move.Mover
-	Peers  *peer.Pool
-	Server *peer.Server
+	Slots   *ownership.Table
+	Store   *store.Store
+	Mover   *move.Mover
+	Backups *backup.Service
+	Peers   *peer.Pool
+	Server  *peer.Server
 	// Commands are those that other nodes may ask for.
 	Commands *command.Table
 	// Legacy is the format for nodes that speak version 1.

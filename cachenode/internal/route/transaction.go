@@ -50,6 +50,7 @@ type allowance struct {
 func (w *worker) transact(group []Step) int {
 	t := w.transactions.Get().(*transaction)
 	t.ctx, t.replies, t.request, t.deadline = w.ctx, w.replies, w.request, math.MaxInt64
+	t.debts, t.settles = w.debts, false
 	defer t.finish()
 
 	done := len(group)
@@ -226,6 +227,9 @@ func (t *transaction) dispatchOnce(steps []Step, room int) (returned int) {
 			s.Continues, s.spans = false, false
 			p.steps = append(p.steps, s)
 		}
+	}
+	if !t.mayGoOnAt(t.parts[:t.used]) {
+		return 0
 	}
 	t.divide(max(1, room))
 	returned = t.run()

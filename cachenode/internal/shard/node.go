@@ -5,6 +5,7 @@
 //   - lease knows whether it may serve at all,
 //   - route takes calls to their keys' owners,
 //   - move carries entries along when slots change hands,
+//   - backup keeps second copies in step with their owners,
 //   - bulk answers requests that concern all keys,
 //   - scripting runs scripts, and keeps them known on all nodes,
 //   - pubsub and tracking send clients messages and invalidations,
@@ -19,6 +20,7 @@ import (
 	"sync"
 
 	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/cachenode/internal/backup"
 	"github.com/setcache/setcache/cachenode/internal/bulk"
 	"github.com/setcache/setcache/cachenode/internal/clients"
 	"github.com/setcache/setcache/cachenode/internal/command"
@@ -58,6 +60,7 @@ type Node struct {
 	peers   *peer.Pool
 	server  *peer.Server
 	mover   *move.Mover
+	backups *backup.Service
 	router  *route.Router
 	bulk    *bulk.Service
 	scripts *scripting.Service
@@ -87,11 +90,12 @@ func New(opts Options) *Node {
 		Admit:   func(m *admin.SlotMap) error { return n.lease.AdmitRelayed(m) },
 		Adopted: n.mapChanged,
 	})
+	n.backups = backup.New(n.mover)
 	n.router = route.New(route.Options{
-		Slots: n.slots, Store: opts.Store, Mover: n.mover, Peers: n.peers, Server: n.server,
+		Slots: n.slots, Store: opts.Store, Mover: n.mover, Backups: n.backups, Peers: n.peers, Server: n.server,
 		Commands: command.NewTable(append(command.Rows(), n.scripts.Rows()...)), Legacy: legacy.Format{},
 	})
-	n.bulk = bulk.New(n.mover)
+	n.bulk = bulk.New(n.mover, n.backups)
 	n.serveListeners()
 	n.server.Handle(peer.MethodOps, legacy.Handler(n.router))
 	if opts.Lease != nil {
@@ -154,9 +158,10 @@ func (n *Node) ServePeer(socket net.Conn) {
 func (n *Node) Report(status *admin.NodeStatus) {
 	n.slots.Report(status)
 	status.Lease = n.lease.Status()
+	status.Copies = n.backups.Status()
 	n.router.Report(&status.Traffic)
 	n.mover.Report(&status.Traffic)
 }
 
-// AwaitHandover returns once the node owns no slot and keeps no entries for a new owner.
+// AwaitHandover returns once the node neither owns nor backs up a slot, and keeps no entries for a new owner.
 func (n *Node) AwaitHandover(ctx context.Context) error { return n.slots.AwaitHandover(ctx) }

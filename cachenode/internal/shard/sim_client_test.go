@@ -33,13 +33,27 @@ func (c *client) run(ctx context.Context) {
 		time.Sleep(time.Duration(1+c.random.IntN(6))*time.Millisecond + time.Duration(c.leisure.Load()))
 		switch p := c.process(c.random.IntN(simNodes)); {
 		case p == nil:
-		case c.random.IntN(60) == 0:
+		case c.random.IntN(60) == 0 && !c.history.lossless:
 			c.remove(p)
 		case c.random.IntN(4) == 0 && !c.version1:
 			c.useCollection(p)
 		default:
 			c.pipeline(p)
 		}
+	}
+}
+
+// audit records what every key holds in the end. Adding nothing to it cannot excuse a miss, as reading it could.
+func (c *client) audit() {
+	p := c.process(0)
+	for i := range simKeys + simCollections {
+		e, began := event{kind: "incrby"}, c.history.now()
+		if i < simKeys {
+			e.value, _ = strconv.ParseInt(do(p.Whole(), get(simKey(i)))[0], 10, 64) // a miss counts as 0
+		} else {
+			e.value = sumOfMembers(run(p.Whole(), families[(i-simKeys)%len(families)].reading(simKey(i)))[0].Reply)
+		}
+		c.history.record(simKey(i), e, began, c.history.now())
 	}
 }
 
@@ -89,7 +103,7 @@ func (c *client) pipeline(p *process) {
 		e.unbounded = e.unknown && (!heard || c.version1)
 		var err error
 		switch {
-		case e.unknown && (e.kind == "get" || e.kind == "del"):
+		case e.unknown && (e.kind == "get" || e.kind == "del" && !c.history.lossless):
 			continue
 		case e.unknown:
 			c.unknowns++

@@ -81,6 +81,7 @@ func (c *client) useCollection(p *process) {
 	switch e.kind {
 	case "set":
 		s := [...]shape{{3, 1}, {127, 1}, {200, 1}, {3, 100_000}, {3, 100_000}}[c.random.IntN(5)]
+		e.inTwoSteps = true
 		calls = chain(del(key), f.adding(key, s.split(e.amount)...))
 	case "incrby":
 		calls = chain(f.adding(key, strconv.FormatInt(e.amount, 10)), f.reading(key))

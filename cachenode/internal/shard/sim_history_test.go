@@ -22,6 +22,8 @@ type event struct {
 	// unbounded marks an unknown write that may also take effect at any later time: its node was
 	// killed before it could reply, or the link knows no deadlines.
 	unbounded bool
+	// inTwoSteps marks a set that deletes first.
+	inTwoSteps bool
 }
 
 func (e event) String() string {
@@ -52,19 +54,40 @@ func (e event) after(current int64) []int64 {
 	}
 }
 
-var neverStale = (&porcupine.NondeterministicModel{
-	Init: func() []any { return []any{int64(0)} },
-	Step: func(state, input, _ any) (states []any) {
-		for _, value := range input.(event).after(state.(int64)) {
-			states = append(states, value)
-		}
-		return states
-	},
-}).ToModel()
+// afterWithoutLoss is after for a cache in which no write finds an entry missing.
+func (e event) afterWithoutLoss(current int64) []int64 {
+	switch {
+	case e.kind == "incrby" && e.unknown:
+		return []int64{current, current + e.amount}
+	case e.kind == "incrby" && e.value != current+e.amount:
+		return nil
+	case e.kind == "del" && e.unknown:
+		return []int64{current, 0}
+	case e.kind == "set" && e.unknown && e.inTwoSteps:
+		return []int64{current, 0, e.amount}
+	default:
+		return e.after(current)
+	}
+}
+
+func modelOf(after func(event, int64) []int64) porcupine.Model {
+	return (&porcupine.NondeterministicModel{
+		Init: func() []any { return []any{int64(0)} },
+		Step: func(state, input, _ any) (states []any) {
+			for _, value := range after(input.(event), state.(int64)) {
+				states = append(states, value)
+			}
+			return states
+		},
+	}).ToModel()
+}
+
+var neverStale, neverLost = modelOf(event.after), modelOf(event.afterWithoutLoss)
 
 // A history records the events of each key.
 type history struct {
-	clock atomic.Int64
+	lossless bool
+	clock    atomic.Int64
 
 	mu   sync.Mutex
 	keys map[string][]porcupine.Operation
@@ -86,11 +109,15 @@ func (h *history) record(key string, e event, began, ended int64) {
 
 // check returns an error that shows the events of a key that no order explains.
 func (h *history) check() error {
+	model := neverStale
+	if h.lossless {
+		model = neverLost
+	}
 	for key, events := range h.keys {
-		if porcupine.CheckOperations(neverStale, events) {
+		if porcupine.CheckOperations(model, events) {
 			continue
 		}
-		text := "key " + key + " had an old value:"
+		text := "key " + key + " had an old value, or lost a write:"
 		for _, e := range events {
 			text += fmt.Sprintf("\n  %6d to %6d  %v", e.Call, e.Return, e.Input)
 		}

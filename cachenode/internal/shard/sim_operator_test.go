@@ -29,17 +29,25 @@ type scenario struct {
 	legacy bool
 	// addresses makes each map name the nodes that are running, also those without slots.
 	addresses bool
+	// copies gives slots backups.
+	copies bool
+	// lossless lets each fault be repaired before the next, and counts a lost write as an old value.
+	lossless bool
+	// faults, unless it is 0, shortens the schedule.
+	faults int
 }
 
 func newOperator(t *testing.T, seed uint64, s scenario) *operator {
 	o := &operator{world: newWorld(t, seed), random: rand.New(rand.NewPCG(seed, 1)), scenario: s}
 	o.settings.Sets, o.version1 = 2, s.legacy
-	if seed%4 == 3 {
+	if seed%4 == 3 && !s.lossless {
 		o.maxChanges = 3
 	}
 	o.maps = []*admin.SlotMap{admin.NewSlotMap()}
 	o.edit(func(m *admin.SlotMap) { m.Flip(admin.AllSlots(), 0) })
-	o.restartAll()
+	if o.restartAll(); s.copies {
+		o.restoreBackups()
+	}
 	return o
 }
 
@@ -71,16 +79,18 @@ func (o *operator) act() {
 	switch action := o.random.IntN(20); {
 	case p == nil && action < 8, o.reckless && action >= 14:
 		o.edit(func(m *admin.SlotMap) {
+			if o.copies && action%4 > 0 {
+				failOver(m, node)
+			}
 			m.Flip(m.Owned(node), other)
 			m.Fence(node)
 		}, node)
 	case p == nil:
 		o.restart(node)
+	case o.copies && o.random.IntN(4) == 0:
+		o.editBackups(node, other)
 	case action < 7: // often a second or a reversed move
-		var slots admin.Slots
-		first := o.random.IntN(admin.SlotCount)
-		slots.AddRange(max(0, first-admin.SlotCount/4), min(admin.SlotCount-1, first+admin.SlotCount/4))
-		o.edit(func(m *admin.SlotMap) { m.Flip(&slots, node) })
+		o.edit(func(m *admin.SlotMap) { m.Flip(o.someSlots(), node) })
 	case action < 10:
 		status := p.status()
 		time.Sleep(time.Duration(o.random.IntN(5)) * time.Millisecond)
@@ -103,6 +113,13 @@ func (o *operator) act() {
 			o.t.Error(err)
 		}
 	}
+}
+
+func (o *operator) someSlots() *admin.Slots {
+	var slots admin.Slots
+	middle := o.random.IntN(admin.SlotCount)
+	slots.AddRange(max(0, middle-admin.SlotCount/4), min(admin.SlotCount-1, middle+admin.SlotCount/4))
+	return &slots
 }
 
 // partition holds back all that passes between an owner and another node, and then delivers it.
@@ -136,23 +153,31 @@ func (o *operator) restartAll() {
 	}
 }
 
-// converge checks that, once the faults stop, every move ends and nothing is left behind.
+// converge checks that, once the faults stop, every move and every refill ends, and nothing is left behind.
 func (o *operator) converge() {
-	for range 30 {
-		settled, leaving := 0, 0
+	for pause := 20 * time.Millisecond; pause < 20*time.Second; pause += pause / 2 {
+		settled, unfinished := 0, 0
 		next := o.stored().Next()
 		for node := range simNodes {
-			p := o.process(node)
-			o.push(p, o.stored())
-			status := p.status()
-			next.Settle(status)
-			settled, leaving = settled+status.Settled.Len(), leaving+status.Leaving
+			if p := o.process(node); p != nil {
+				o.push(p, o.stored())
+				status := p.status()
+				next.Settle(status)
+				settled, unfinished = settled+status.Settled.Len(), unfinished+status.Leaving+status.Copies.Filling
+			}
 		}
-		if settled == admin.SlotCount && leaving == 0 {
+		moving := slices.ContainsFunc(o.stored().Ranges, func(r admin.Range) bool { return r.Flipped != 0 })
+		if settled == admin.SlotCount && unfinished == 0 && !moving {
 			return
 		}
-		o.maps = append(o.maps, next)
-		time.Sleep(time.Second)
+		if moving {
+			o.maps = append(o.maps, next)
+		}
+		if pause > 100*time.Millisecond {
+			o.leisure.Store(int64(pause / 2))
+			defer o.leisure.Store(0)
+		}
+		time.Sleep(pause)
 	}
 	o.t.Errorf("the moves never ended: %+v", o.stored())
 }

@@ -1,6 +1,7 @@
 package shard_test
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
@@ -11,7 +12,7 @@ import (
 	"time"
 )
 
-var seeds = flag.Uint64("seeds", 12, "how many seeds TestNoOldValueReturns tries")
+var seeds = flag.Uint64("seeds", 12, "how many seeds each simulation tries")
 
 const (
 	simNodes   = 4
@@ -69,7 +70,7 @@ type outcome struct {
 }
 
 func simulate(t *testing.T, seed uint64, s scenario) (o outcome) {
-	var h history
+	h := history{lossless: s.lossless}
 	synctest.Test(t, func(t *testing.T) {
 		chaos := newOperator(t, seed, s)
 		ctx, stop := context.WithCancel(t.Context())
@@ -79,19 +80,24 @@ func simulate(t *testing.T, seed uint64, s scenario) (o outcome) {
 			clients[i] = client{world: chaos.world, history: &h, leisure: &chaos.leisure, random: rand.New(rand.NewPCG(seed, uint64(2+i)))}
 			running.Go(func() { clients[i].run(ctx) })
 		}
-		for fault := range simFaults {
-			if fault%partitionEvery == 2 {
+		for fault := range cmp.Or(s.faults, simFaults) {
+			if fault%partitionEvery == 2 && (s.faults == 0 || seed%8 == 0) {
 				chaos.partition()
 			}
-			time.Sleep(time.Duration(chaos.random.IntN(25)) * time.Millisecond)
-			chaos.act()
+			if time.Sleep(time.Duration(chaos.random.IntN(25)) * time.Millisecond); s.lossless {
+				chaos.strikeOnce()
+			} else {
+				chaos.act()
+			}
 		}
 		chaos.restartAll()
 		time.Sleep(100 * time.Millisecond)
 		stop()
 		running.Wait()
 
-		chaos.converge()
+		if chaos.converge(); s.lossless {
+			clients[0].audit()
+		}
 		for i := range clients {
 			o.hits, o.unknowns = o.hits+clients[i].hits, o.unknowns+clients[i].unknowns
 			o.collectionHits += clients[i].collectionHits

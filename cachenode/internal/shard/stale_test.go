@@ -19,7 +19,7 @@ func TestAnArrivingEntryNeverUndoesAChange(t *testing.T) {
 		"delete": func(_ *testing.T, m *move) { do(m.target.Whole(), del(simKey(7))) },
 		"write, then eviction": func(_ *testing.T, m *move) {
 			do(m.target.Whole(), set(simKey(7), "new"))
-			m.target.store.Remove(admin.AllSlots(), &entry.Filter{}) // behind the shard layer's back
+			m.target.store.Remove(admin.AllSlots(), &entry.Filter{}, nil) // behind the shard layer's back
 		},
 		"flush":                       func(t *testing.T, m *move) { remove(t, m.target.Whole(), entry.Filter{}) },
 		"flush of the source's share": func(t *testing.T, m *move) { remove(t, m.source.Own(), entry.Filter{}) },
@@ -54,7 +54,7 @@ func TestAMoveIsAbandonedWhenItsRecordFills(t *testing.T) {
 	withMove(t, func(t *testing.T, m *move) {
 		m.begin()
 		do(m.target.Whole(), set(simKey(1), "new"), set(simKey(2), "new"), set(simKey(3), "new"))
-		m.target.store.Remove(admin.AllSlots(), &entry.Filter{})
+		m.target.store.Remove(admin.AllSlots(), &entry.Filter{}, nil)
 		m.finish()
 		if got, s := kept(m.target.Whole(), entries), m.target.status(); got != 0 || s.Traffic.AbandonedMoves != 1 {
 			t.Errorf("%d entries landed, and %d moves were abandoned", got, s.Traffic.AbandonedMoves)
@@ -95,7 +95,7 @@ func TestARenameDuringAMoveChangesBothKeys(t *testing.T) {
 		do(m.source.Whole(), set("{a}from", "1"), set("{a}to", "2"))
 		m.begin()
 		want(t, do(m.target.Whole(), call("rename", "{a}from", "{a}to")), "OK")
-		m.target.store.Remove(admin.AllSlots(), &entry.Filter{}) // as an eviction would
+		m.target.store.Remove(admin.AllSlots(), &entry.Filter{}, nil) // as an eviction would
 		m.finish()
 		want(t, do(m.target.Whole(), get("{a}from"), get("{a}to")), miss, miss)
 	})
@@ -108,7 +108,7 @@ func TestACopyDuringAMoveChangesAKeyOfAnotherDatabase(t *testing.T) {
 		do(m.source.Whole(), set("{a}from", "new"), write)
 		m.begin()
 		want(t, do(m.target.Whole(), call("copy", "{a}from", "{a}to", "db", "1", "replace")), "1")
-		m.target.store.Remove(admin.AllSlots(), &entry.Filter{}) // as an eviction would
+		m.target.store.Remove(admin.AllSlots(), &entry.Filter{}, nil) // as an eviction would
 		m.finish()
 		want(t, do(m.target.Whole(), read), miss)
 	})

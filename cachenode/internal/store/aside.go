@@ -127,7 +127,7 @@ func (s *Store) metaOf(e *entry.Entry) (meta entry.Meta) {
 
 func (s *Store) forget(entries []entry.Entry) {
 	for i := range entries {
-		s.cache.Remove(packed.NewKey(entries[i].DB, entries[i].Key))
+		s.Drop(entry.Key{DB: entries[i].DB, Name: entries[i].Key})
 	}
 	s.sweep()
 }

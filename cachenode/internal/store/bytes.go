@@ -52,22 +52,27 @@ func (db *DB) ReadBytes(key []byte, from, to int64, visit func(offset int64, pie
 	return db.found.Found, err
 }
 
-// EditBytes pads a string with zeros to at least some length, and lets edit change it.
+// EditBytes pads a string with zeros to at least some length, and lets edit change the bytes from..length.
 // If the entry goes meanwhile, edit is called again, with zeros alone. It may run under a lock.
-func (db *DB) EditBytes(key []byte, length int64, edit func(value []byte) (changed bool)) error {
+func (db *DB) EditBytes(key []byte, from, length int64, edit func(value []byte) (changed bool)) error {
+	noted := func(value []byte) bool {
+		changed := edit(value)
+		db.noteBytes(from, value[from:length])
+		return changed
+	}
 	return db.edit(key, func() error {
 		old := db.found.Meta.Length
 		switch {
 		case max(length, old) > db.MaxValue():
 			return db.tooLarge()
 		case length <= old && db.found.Meta.Codec == entry.None:
-			return db.editInPlace(edit)
+			return db.editInPlace(noted)
 		}
 		return db.WithMemory(int(max(length, old)), func(value []byte) error {
 			if ok, err := db.loadOld(value[:old]); !ok {
 				return err
 			}
-			if clear(value[old:]); edit(value) || length > old {
+			if clear(value[old:]); noted(value) || length > old {
 				return db.commit(value)
 			}
 			db.look(engine.Touch())

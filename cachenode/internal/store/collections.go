@@ -34,6 +34,9 @@ func (db *DB) Edit(key []byte, t entry.Type) (*collection.Value, error) {
 	if h == nil {
 		h = db.held.add(held{key: packed.NewKey(db.number, key), value: db.newCollection(t)})
 	}
+	if db.recording.on && h.purpose == reading && h.weight >= leastPatched {
+		h.value.Record()
+	}
 	h.purpose = max(h.purpose, editing)
 	return h.value, nil
 }

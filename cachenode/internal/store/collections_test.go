@@ -119,8 +119,10 @@ func TestEveryWayOutFreesACollection(t *testing.T) {
 		"rename":    byCommands("SET other 1 -> +OK", "RENAME other key -> +OK"),
 		"result":    byCommands("SUNIONSTORE key absent -> :0"),
 		"expiry":    byCommands("PEXPIRE key 10 -> :1"),
-		"flush":     func(_ *testing.T, s *Store) { s.Remove(admin.AllSlots(), &entry.Filter{}) },
-		"by length": func(_ *testing.T, s *Store) { s.Remove(admin.AllSlots(), &entry.Filter{LargerThan: new(int64(40))}) },
+		"flush":     func(_ *testing.T, s *Store) { s.Remove(admin.AllSlots(), &entry.Filter{}, nil) },
+		"by length": func(_ *testing.T, s *Store) {
+			s.Remove(admin.AllSlots(), &entry.Filter{LargerThan: new(int64(40))}, nil)
+		},
 		"eviction": func(t *testing.T, s *Store) {
 			configure(t, s, admin.Settings{Sets: 1, CapacityPerSet: 1, Policy: "LRU", MaxBytes: 4 << 20})
 			set(s, "other", "")
@@ -226,7 +228,7 @@ func TestARemovalIsNeverUndoneByAnOpenCollection(t *testing.T) {
 		if c.inProgress {
 			s.removals.begin(&removal{slots: admin.AllSlots(), filter: &c.filter})
 		} else {
-			s.Remove(admin.AllSlots(), &c.filter)
+			s.Remove(admin.AllSlots(), &c.filter, nil)
 		}
 		_, err := target.Set().Add(source.Set().Random())
 		source.Set().Remove(target.Set().Random())
@@ -242,7 +244,7 @@ func TestAnEntryThatGoesWhileOpenStaysGone(t *testing.T) {
 		db := s.Open()
 		db.Begin(0)
 		v, _ := db.Edit(key, c.typ)
-		s.Remove(admin.AllSlots(), &entry.Filter{})
+		s.Remove(admin.AllSlots(), &entry.Filter{}, nil)
 		time.Sleep(time.Second)
 		other := newStore(t, testSettings())
 		c.add(t, other, "key", -1, 0)

@@ -90,6 +90,9 @@ func (s *Store) Configure(settings admin.Settings) error {
 	if next.CapacityPerSet != s.cache.CapacityPerSet() {
 		err = errors.Join(err, s.cache.SetCapacityPerSet(next.CapacityPerSet))
 	}
+	if copies := s.copies.Load(); copies != nil {
+		err = errors.Join(err, copies.Configure(forCopies(settings)))
+	}
 	if next.MaxBytes != last.MaxBytes {
 		err = errors.Join(err, s.changeLimit(0))
 	}

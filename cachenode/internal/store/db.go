@@ -24,6 +24,8 @@ type DB struct {
 	hits    uint64
 	changed bool
 	held    holdings
+	// recording outlasts it, until [DB.Changes].
+	recording recording
 
 	// told outlasts the command, until [DB.AwaitTold].
 	told bool
@@ -146,7 +148,9 @@ func (db *DB) unmet() engine.Action {
 
 // modified must follow every change of an entry, with the number of bytes that were written.
 func (db *DB) modified(key packed.Key, written int) {
-	db.changed = true
+	if db.changed = true; db.recording.on {
+		db.recording.add(key)
+	}
 	db.store.voidWatch(key)
 	db.tell(key)
 	db.store.helpCompact(len(key.Name()) + written)

@@ -70,6 +70,7 @@ func (db *DB) splice(offset int64, part []byte) error {
 	}
 	clear(value.bytes[length:max(length, offset)])
 	copy(value.bytes[offset:], part)
+	db.noteBytes(offset, part)
 	return db.commit(value.bytes)
 }
 

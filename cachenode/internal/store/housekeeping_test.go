@@ -52,7 +52,7 @@ func TestMemoryFollowsTheLimit(t *testing.T) {
 		if s.arena.Trim(); footprint(s) > 6<<20 {
 			t.Errorf("a limit of 4 MiB takes %d", footprint(s))
 		}
-		s.Remove(admin.AllSlots(), &entry.Filter{})
+		s.Remove(admin.AllSlots(), &entry.Filter{}, nil)
 		if s.arena.Trim(); s.arena.Resident() != 0 {
 			t.Errorf("a flush left %d", s.arena.Resident())
 		}

@@ -14,12 +14,17 @@ import (
 // A limit is the byte limit that the engine runs with, and what lowers it.
 type limit struct {
 	inForce atomic.Int64
+	// shared is what the store and its copies may hold together, and forCopies their reserve.
+	shared, forCopies atomic.Int64
 
 	// mu is held while the limit changes, and guards the fields below.
 	mu      sync.Mutex
 	budgets []*budget.Budget
 	// forRequests and forTables are taken off maxBytes.
 	forRequests, forTables int64
+	// withheld is the fraction of maxBytes beyond the store's share. most, if set, is the reserve of a store of copies.
+	withheld float64
+	most     int64
 }
 
 // MakeRoomFor has the store give way when the requests that b pays for are very large.
@@ -61,10 +66,15 @@ func (s *Store) changeLimit(forTables int64) error {
 	return s.applyLimit()
 }
 
-// applyLimit never takes more than half. The caller holds limit.mu.
+// applyLimit never takes more than half for requests and tables. The caller holds limit.mu.
 func (s *Store) applyLimit() error {
 	configured := s.config.Load().MaxBytes
-	next := configured - min(configured/2, s.limit.forRequests+s.limit.forTables)
-	s.limit.inForce.Store(next)
+	next := s.divide(configured - min(configured/2, s.limit.forRequests+s.limit.forTables))
+	if s.limit.most > 0 {
+		next = min(next, s.limit.most)
+	}
+	if s.limit.inForce.Swap(next) == next {
+		return nil
+	}
 	return s.cache.SetMaxBytes(next)
 }

@@ -14,9 +14,17 @@ import (
 )
 
 // Remove removes the entries in slots that filter selects, and returns how many there were.
-func (s *Store) Remove(slots *admin.Slots, filter *entry.Filter) int64 {
+// If each is set, it borrows their keys under the lock of their set.
+func (s *Store) Remove(slots *admin.Slots, filter *entry.Filter, each func(entry.Key)) int64 {
 	flush := *filter == entry.Filter{DB: filter.DB}
-	removed := s.remove(slots, filter, !flush)
+	removed := s.remove(slots, filter, func(key packed.Key) {
+		if !flush {
+			s.lost(key)
+		}
+		if each != nil {
+			each(entry.Key{DB: key.DB(), Name: key.Name()})
+		}
+	})
 	if o := s.observer.Load(); o != nil {
 		if flush {
 			(*o).AllChanged()
@@ -26,8 +34,8 @@ func (s *Store) Remove(slots *admin.Slots, filter *entry.Filter) int64 {
 	return removed
 }
 
-// remove is Remove that tells the observer of each key, or of nothing.
-func (s *Store) remove(slots *admin.Slots, filter *entry.Filter, tell bool) int64 {
+// remove is Remove that tells the observer nothing.
+func (s *Store) remove(slots *admin.Slots, filter *entry.Filter, each func(packed.Key)) int64 {
 	if slots.Len() == 0 {
 		return 0
 	}
@@ -37,8 +45,8 @@ func (s *Store) remove(slots *admin.Slots, filter *entry.Filter, tell bool) int6
 		var e entry.Entry
 		setEntry(&e, key, v, meta)
 		selected := r.selects(&e)
-		if selected && tell {
-			s.lost(key)
+		if selected {
+			each(key)
 		}
 		return selected
 	})

@@ -20,7 +20,7 @@ func TestRemoveAndCountBySlot(t *testing.T) {
 	}
 	var slots admin.Slots
 	slots.Add(slot.Of([]byte("a")))
-	if removed := s.Remove(&slots, &entry.Filter{DB: new(uint8(1)), Key: regexp.MustCompile("1$")}); removed != 1 {
+	if removed := s.Remove(&slots, &entry.Filter{DB: new(uint8(1)), Key: regexp.MustCompile("1$")}, nil); removed != 1 {
 		t.Errorf("removed %d entries, want 1", removed)
 	}
 	if got, want := s.Count(&slots), (entry.Counts{{Entries: 2}, {Entries: 1, Expiring: 1}}); got != want {
@@ -47,7 +47,7 @@ func TestFlushIsNeverUndone(t *testing.T) {
 			var flushed atomic.Bool
 			var wg sync.WaitGroup
 			wg.Go(func() {
-				s.Remove(admin.AllSlots(), &entry.Filter{})
+				s.Remove(admin.AllSlots(), &entry.Filter{}, nil)
 				flushed.Store(true)
 			})
 			for i := 0; i < 2000 && !flushed.Load(); i++ {

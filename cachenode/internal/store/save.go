@@ -91,6 +91,7 @@ func (db *DB) save(h *held, remove bool) error {
 		return db.storing(next, expiry, origin)
 	})
 	if db.found.Found || h.value.Len() > 0 {
+		db.noteEdits(h)
 		db.modified(db.key, int(max(0, h.value.Weight()-h.weight)))
 	}
 	if _, tooLarge := errors.AsType[entry.TooLargeError](err); tooLarge {

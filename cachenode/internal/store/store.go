@@ -18,6 +18,7 @@ import (
 	"github.com/setcache/setcache/api/admin"
 	"github.com/setcache/setcache/cachenode/engine"
 	"github.com/setcache/setcache/cachenode/engine/policy"
+	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/store/arena"
 	"github.com/setcache/setcache/cachenode/internal/store/collection"
 	"github.com/setcache/setcache/cachenode/internal/store/packed"
@@ -29,6 +30,8 @@ type Options struct {
 	Seed uint64
 	// Policies are offered beside the built-in ones. They see keys as strings.
 	Policies map[string]policy.Factory
+
+	unadvised bool
 }
 
 // A Store holds the entries of one node, in all databases, under one byte limit.
@@ -54,7 +57,9 @@ type Store struct {
 	checks           checks
 	watches          watchTable
 	observer         atomic.Pointer[Observer]
+	onLoss           atomic.Pointer[func(entry.Key)]
 	annex            annex
+	copies           atomic.Pointer[Store]
 
 	nudge chan struct{} // asks the housekeeper to look around
 	stop  context.CancelFunc
@@ -70,17 +75,18 @@ func New(settings admin.Settings, opts Options) (*Store, error) {
 	}
 	s.config.Store(c)
 	s.limit.inForce.Store(c.MaxBytes)
+	s.limit.shared.Store(c.MaxBytes)
 	s.arena, s.heapArena = arena.New(), arena.New()
 	s.heap = collection.NewHeap(s.heapArena, s.seed)
 	s.pool = packed.NewPool(s.arena, s.heap)
-	s.pool.OnLoss = s.lost
+	s.pool.OnLoss = s.evicted
 	s.editing, s.packing = newScratchpad(s.arena), newScratchpad(s.arena)
 	s.cache, err = engine.New(engine.Options[packed.Key, packed.Value]{
 		Sets:           c.Sets,
 		CapacityPerSet: c.CapacityPerSet,
 		MaxBytes:       c.MaxBytes,
 		Policy:         s.policies[c.Policy],
-		Advise:         true,
+		Advise:         !opts.unadvised,
 		Hash:           s.hash,
 		Size:           packed.Size,
 		Storage:        s.pool.NewStorage,
@@ -97,6 +103,9 @@ func New(settings admin.Settings, opts Options) (*Store, error) {
 // Close drops all entries and ends the background work. Reads then miss, and writes fail.
 func (s *Store) Close() {
 	s.annex.close()
+	if copies := s.copies.Load(); copies != nil {
+		copies.Close()
+	}
 	s.stop()
 	s.done.Wait()
 	s.cache.Close()

@@ -70,7 +70,7 @@ func (s *Store) voidWatch(key packed.Key) {
 
 // Discard forgets slots that other nodes may write to: their entries, and their keys' tokens.
 func (s *Store) Discard(slots *admin.Slots) {
-	s.remove(slots, &entry.Filter{}, false)
+	s.remove(slots, &entry.Filter{}, func(packed.Key) {})
 	s.watches.mu.Lock()
 	defer s.watches.mu.Unlock()
 	maps.DeleteFunc(s.watches.tokens, func(_ uint64, t watchToken) bool { return slots.Has(t.slot) })

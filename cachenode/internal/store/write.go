@@ -138,6 +138,7 @@ func (db *DB) Expire(key []byte, how entry.Write) (entry.Outcome, error) {
 		err = db.expireFar(d, origin)
 	}
 	if err == nil && !db.found.Unmet {
+		db.noteDeadline(d)
 		db.modified(db.key, 0)
 	}
 	return db.found, err

@@ -22,6 +22,7 @@ func (h Hash) Set(pairs ...[]byte) (added int, err error) {
 		return 0, err
 	}
 	for i := range len(pairs) / 2 {
+		h.record(editPut, 0, 0, nth(i))
 		added += h.put(nth(i))
 	}
 	return added, nil

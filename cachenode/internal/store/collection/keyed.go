@@ -53,6 +53,7 @@ func (v *Value) put(it item) (added int) {
 }
 
 func (v *Value) remove(member []byte) (found bool) {
+	v.record(editRemove, 0, 0, item{member: member})
 	if v.body == nil {
 		from, found := v.body.find(v.run(), member, 0)
 		if found {

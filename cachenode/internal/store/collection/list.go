@@ -46,6 +46,8 @@ func (l List) Replace(index int, element []byte) error {
 	if !l.fits(gain) {
 		return ErrTooLarge
 	}
+	l.record(editCut, index, index+1, item{})
+	l.record(editInsert, index, 0, it)
 	if l.body == nil {
 		offset := l.run().skip(0, index)
 		l.packItem(offset, l.run().skip(offset, 1), 0, it)

@@ -35,6 +35,9 @@ func (v *Value) at(rank int) item {
 
 // insert places an item at a rank. It checks no limit, and leaves a table to the caller.
 func (v *Value) insert(rank int, it item) {
+	if v.kind == KindList {
+		v.record(editInsert, rank, 0, it)
+	}
 	if v.body == nil {
 		offset := v.run().skip(0, rank)
 		v.packItem(offset, offset, 1, it)
@@ -50,6 +53,7 @@ func (v *Value) removeRange(from, to int) {
 	if from == to {
 		return
 	}
+	v.record(editCut, from, to, item{})
 	var weight int64
 	v.walk(from, to, false, func(it item) bool {
 		weight += v.kind.weigh(it)

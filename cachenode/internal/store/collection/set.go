@@ -20,6 +20,7 @@ func (s Set) Add(members ...[]byte) (added int, err error) {
 		return 0, err
 	}
 	for _, member := range members {
+		s.record(editPut, 0, 0, item{member: member})
 		added += s.put(item{member: member})
 	}
 	return added, nil

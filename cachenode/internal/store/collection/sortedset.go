@@ -35,6 +35,7 @@ func (z SortedSet) CheckRoom(n int, member func(i int) []byte) error {
 func (z SortedSet) Set(member []byte, score float64) (added bool, err error) {
 	var buffer scoreBuffer
 	it := item{member, buffer.encode(score)}
+	z.record(editPut, 0, 0, it)
 	if z.body == nil {
 		return z.setPacked(it)
 	}
@@ -88,6 +89,7 @@ func (z SortedSet) Remove(member []byte) bool {
 	if z.body == nil {
 		return z.remove(member)
 	}
+	z.record(editRemove, 0, 0, item{member: member})
 	p := z.body.table.find(member)
 	if p.found {
 		z.removeFromTree(z.body.table.at(p))

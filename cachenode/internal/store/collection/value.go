@@ -19,6 +19,7 @@ type Value struct {
 	own    totals
 	buffer []byte // room for a header, and then the run of a packed collection
 	body   *body  // nil while it is packed
+	edits  []byte // nil unless they are being recorded
 }
 
 // New returns an empty collection, whose [Value.Weight] may grow to limit.
@@ -59,7 +60,7 @@ func (h *Heap) OpenUnused(stored []byte) *Value {
 // Close ends the use of v. A collection that no record holds is freed.
 func (v *Value) Close() {
 	v.leaveBody()
-	v.totals = nil // A later use then fails at once.
+	v.totals, v.edits = nil, nil // A later use then fails at once.
 	v.heap.values.Put(v)
 }
 

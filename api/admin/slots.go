@@ -29,8 +29,8 @@ func (s *Slots) Add(slot int) { s.words[slot/64] |= 1 << (slot % 64) }
 
 // AddRange puts the slots from first to last, inclusive, in the set.
 func (s *Slots) AddRange(first, last int) {
-	for slot := first; slot <= last; slot++ {
-		s.Add(slot)
+	for slot := first; slot <= last; slot += 64 - slot%64 {
+		s.words[slot/64] |= (1<<min(last-slot+1, 64) - 1) << (slot % 64)
 	}
 }
 

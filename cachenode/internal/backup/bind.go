@@ -151,11 +151,15 @@ func (s *Service) AwaitBound(ctx context.Context, holder int) bool {
 }
 
 // Drain reports whether all backups have all effects so far, once they have or one cannot be reached.
-func (s *Service) Drain(ctx context.Context) bool {
+// It returns the run that they follow, or 0 if there have never been any.
+func (s *Service) Drain(ctx context.Context) (run uint64, drained bool) {
+	if !s.used.Load() {
+		return 0, true
+	}
 	s.mu.Lock()
 	streams, tick := slices.Collect(maps.Values(s.streams)), s.ticks.Load()
 	s.mu.Unlock()
-	return !slices.ContainsFunc(streams, func(st *stream) bool { return !st.await(ctx, tick, patience) })
+	return s.node.Peers.Run(), !slices.ContainsFunc(streams, func(st *stream) bool { return !st.await(ctx, tick, patience) })
 }
 
 // A binding makes the copies of slots follow the stream's run, if the backup's map assigns them since that epoch.

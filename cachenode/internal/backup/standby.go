@@ -8,6 +8,7 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/move"
 	"github.com/setcache/setcache/cachenode/internal/ownership"
+	"github.com/setcache/setcache/cachenode/internal/slot"
 	"github.com/setcache/setcache/cachenode/internal/store"
 )
 
@@ -52,16 +53,14 @@ func (s *standby) followMap() {
 	if s.view = view; s.copies == nil {
 		s.copies, s.senders, s.db = new([admin.SlotCount]copyState), map[uint64]*sender{}, s.node.Store.Copies().Open()
 	}
-	followed := map[uint64]bool{}
 	for slot := range s.copies {
 		if since := view.RangeOf(slot).CopyOn(s.node.Slots.Self()); since != s.copies[slot].since {
 			s.reset(slot, since)
 		}
-		followed[s.copies[slot].follows] = true
 	}
 	s.mu.Unlock()
 	for _, from := range s.senders {
-		if !followed[from.run] {
+		if from.long != nil && s.copies[slot.Of(from.long.entry.Key)].follows != from.run {
 			from.abandonLong()
 		}
 	}

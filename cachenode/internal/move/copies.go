@@ -11,7 +11,7 @@ import (
 // Copies is a node's part in second copies, as a move needs it. Package backup documents each method.
 type Copies interface {
 	// For a former owner.
-	Drain(ctx context.Context) bool
+	Drain(ctx context.Context) (run uint64, drained bool)
 
 	// For a new owner.
 	TakeOver(slots *admin.Slots, from uint64) (holders map[int]*admin.Slots)

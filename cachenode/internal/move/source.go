@@ -30,8 +30,8 @@ type grant struct {
 	Slots  admin.Slots  `json:"slots"`
 	Counts entry.Counts `json:"counts"`
 	// Partial are those of them that lack some entries.
-	Partial admin.Slots `json:"partial"`
-	// Run is the former owner's. Its backups have all that it has changed.
+	Partial admin.Slots `json:"partial,omitzero"`
+	// Run is the former owner's, if it has backups. They have all that it has changed.
 	Run uint64 `json:"run,omitempty"`
 }
 
@@ -41,12 +41,13 @@ func (m *Mover) answerClaim(c *claim) (grant, error) {
 	if err := m.Adopt(&c.Map); err != nil {
 		return grant{}, err
 	}
-	if !m.Copies.Drain(context.Background()) {
+	run, drained := m.Copies.Drain(context.Background())
+	if !drained {
 		return grant{}, errUndrained
 	}
 	slots, partial, inForce := m.Slots.Grant(&c.Ticket)
 	m.discardSoon()
-	return grant{mapExchange{*inForce}, slots, m.Store.Count(&slots), partial, m.Peers.Run()}, nil
+	return grant{mapExchange{*inForce}, slots, m.Store.Count(&slots), partial, run}, nil
 }
 
 // An Offer describes the second copies that a ticket names.

@@ -98,10 +98,10 @@ func (t *Table) Quiesce(m *admin.SlotMap) (resume func()) {
 	const adoption = HoldID(1) // which no transaction has
 	t.unordered <- struct{}{}
 	h := t.NewHold(adoption)
-	for _, r := range m.Ranges {
-		for slot := r.First; slot <= r.Last && r.Owner != t.self; slot++ {
-			h.seize(t.Slot(slot))
-		}
+	lost := t.View().Owned(t.self) // The token keeps other maps out, and only a slot that is served can be held.
+	lost.Subtract(m.Owned(t.self))
+	for slot := range lost.All() {
+		h.seize(t.Slot(slot))
 	}
 	return func() {
 		h.Release()

@@ -14,6 +14,12 @@ import (
 
 // Package shard tests moves between whole nodes. Here the test decides when background work runs.
 
+type noCopies struct{ Copies }
+
+func (noCopies) MapChanged() bool                                   { return false }
+func (noCopies) Tidy()                                              {}
+func (noCopies) TakeOver(*admin.Slots, uint64) map[int]*admin.Slots { return nil }
+
 func TestASlotThatComesBackIsEmptiedBeforeItIsServed(t *testing.T) {
 	entries, err := store.New(admin.Settings{Sets: 2, Policy: "LRU", MaxBytes: 4 << 20}, store.Options{})
 	if err != nil {
@@ -26,6 +32,7 @@ func TestASlotThatComesBackIsEmptiedBeforeItIsServed(t *testing.T) {
 		Log: slog.New(slog.DiscardHandler), Go: func(work func(context.Context)) { background = append(background, work) },
 		Admit: (*admin.SlotMap).Validate,
 	})
+	m.Copies = noCopies{}
 	giveAllTo := func(owner int) {
 		t.Helper()
 		background = nil // what an earlier map began is slow

@@ -57,6 +57,11 @@ var _ = Describe("The values", func() {
 		))
 	})
 
+	It("grant the right to read workers only to an operator of the whole cluster", func() {
+		Expect(render()).To(ContainSubstring("- nodes\n"))
+		Expect(render("--set", "namespaces={shop}")).To(And(ContainSubstring("- statefulsets\n"), Not(ContainSubstring("- nodes\n"))))
+	})
+
 	digest := "sha256:" + strings.Repeat("0", 64)
 	DescribeTable("name one image for the operator and the nodes", func(want string, flags ...string) {
 		container := operatorPod(render(flags...)).Spec.Containers[0]

@@ -172,6 +172,7 @@ func (c *fakeCluster) runPod(ctx context.Context, cache client.ObjectKey, pod *c
 		n := c.addresses.Add(1)
 		ip := net.IPv4(127, byte(n>>16), byte(n>>8), byte(n)).String()
 		node = &fakeNode{cluster: c, cache: cache, ordinal: ordinalOf(pod), memory: container.Resources.Limits.Memory().Value()}
+		node.keepsCopies = strings.Contains(container.Image, "copies")
 		node.server.Addr = net.JoinHostPort(ip, strconv.Itoa(admin.AdminPort))
 		if err := node.start(ctx); err != nil {
 			return err

@@ -25,6 +25,8 @@ type fakeNode struct {
 	ordinal int
 	memory  int64
 	server  http.Server
+	// keepsCopies is set if its image has "copies" in its name. Other nodes keep neither those nor leases.
+	keepsCopies bool
 
 	mu sync.Mutex // guards the rest
 	faults
@@ -41,7 +43,7 @@ type faults struct {
 	deadKubelet bool // nobody confirms the pod's deletion
 	staleSecret bool // the mounted Secret is not refreshed
 	deaf        bool // pushes to the node fail
-	slowImport  bool // moves to the node do not finish
+	slowImport  bool // moves and refills to the node do not finish
 }
 
 // start reads the ConfigMap as a node does, and opens the admin port.
@@ -139,12 +141,19 @@ func (n *fakeNode) status() *admin.NodeStatus {
 	status := &admin.NodeStatus{Node: n.ordinal, Settings: n.settings, Refused: n.refused, Credentials: revision, Epoch: slots.Epoch}
 	n.mu.Unlock()
 
+	if n.keepsCopies {
+		status.Lease, status.Copies = &admin.LeaseStatus{}, &admin.CopyStatus{}
+	}
 	mute := func(former int) bool {
 		peer := n.cluster.Node(n.cache, former)
 		return peer == nil || peer.Faults().hung || peer.Faults().crashed
 	}
 	for _, r := range slots.Ranges {
 		switch {
+		case r.BackupOn(n.ordinal) != 0 && slow:
+			status.Copies.Filling += r.Last - r.First + 1
+		case r.BackupOn(n.ordinal) != 0:
+			status.Copies.Filled.AddRange(r.First, r.Last)
 		case r.Owner != n.ordinal:
 		case r.Flipped != 0 && slow || slices.ContainsFunc(r.Former, mute):
 			status.Arriving += r.Last - r.First + 1
@@ -158,7 +167,7 @@ func (n *fakeNode) status() *admin.NodeStatus {
 // handedOver reports whether a terminating node would exit.
 func (n *fakeNode) handedOver() bool {
 	return !slices.ContainsFunc(n.SlotMap().Ranges, func(r admin.Range) bool {
-		return r.Owner == n.ordinal || r.Owner != admin.NoOwner && slices.Contains(r.Former, n.ordinal)
+		return r.Owner == n.ordinal || r.BackupOn(n.ordinal) != 0 || r.Owner != admin.NoOwner && slices.Contains(r.Former, n.ordinal)
 	})
 }
 

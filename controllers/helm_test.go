@@ -57,7 +57,7 @@ var _ = Describe("helm --wait on a chart that holds a Cache", func() {
 var _ = Describe("The conditions for kstatus", func() {
 	kinds := func(s subject) (present []string) {
 		for _, condition := range s.Get().Status.Conditions {
-			if condition.Type != v1alpha1.ConditionFaultTolerant { // which is always there
+			if condition.Type != v1alpha1.ConditionFaultTolerant && condition.Type != replicated { // which are always there
 				present = append(present, condition.Type)
 			}
 		}

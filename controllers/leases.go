@@ -80,6 +80,5 @@ func (p *pass) neverTakenUp(i int, pod *corev1.Pod) bool {
 	if scheduled.Sub(time.Unix(p.State.Map.Revoked[i].Time, 0)) < suspectTime {
 		limit = takeUpTime
 	}
-	p.lookAgain(scheduled.Add(limit))
-	return !p.now.Before(scheduled.Add(limit))
+	return p.due.Passed(scheduled.Add(limit), p.now)
 }

@@ -36,6 +36,7 @@ type memory struct {
 	outages     plan.Outages
 	signalledAt map[int]time.Time // when nodes were first seen terminating with no deletion
 	witnesses   map[int]witness
+	zones       map[string]string // of the pods' workers
 	judge       failover.Judge
 	recall      *recall // while the slot map is lost
 }

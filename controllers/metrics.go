@@ -23,6 +23,10 @@ var (
 		Name: "setcache_operator_moving_slots",
 		Help: "Slots whose entries have not all reached their owner.",
 	}, []string{"namespace", "cache"})
+	singleCopySlots = registry.NewGaugeVec(prometheus.GaugeOpts{
+		Name: "setcache_operator_single_copy_slots",
+		Help: "Slots that are not known to have two complete copies.",
+	}, []string{"namespace", "cache"})
 	certificateExpiry = registry.NewGaugeVec(prometheus.GaugeOpts{
 		Name: "setcache_operator_certificate_expiry_timestamp_seconds",
 		Help: "When the first of the certificates that the nodes present runs out.",
@@ -44,8 +48,7 @@ var (
 func (p *pass) recordMetrics(conditions []report.Condition) {
 	namespace, name := p.Cache.Namespace, p.Cache.Name
 	for _, c := range conditions {
-		// A Cache that is meant to have so few nodes must not page anybody.
-		if c.Type == v1alpha1.ConditionReady && p.State.Want == 0 || c.Type == v1alpha1.ConditionFaultTolerant && p.State.Want < 2 {
+		if !p.expects(c.Type) {
 			conditionHolds.DeleteLabelValues(namespace, name, c.Type)
 			continue
 		}
@@ -57,6 +60,7 @@ func (p *pass) recordMetrics(conditions []report.Condition) {
 	}
 	if p.Step.Map != nil {
 		movingSlots.WithLabelValues(namespace, name).Set(float64(plan.Moving(p.Step.Map)))
+		singleCopySlots.WithLabelValues(namespace, name).Set(float64(p.Step.Coverage.Single))
 		certificateExpiry.WithLabelValues(namespace, name).Set(float64(p.keys.Expiry().Unix()))
 		var revoked int64
 		for _, revocation := range p.Step.Map.Revoked {
@@ -66,10 +70,24 @@ func (p *pass) recordMetrics(conditions []report.Condition) {
 	}
 }
 
+// expects reports whether the spec lets a condition come true. One that it rules out must not page anybody.
+func (p *pass) expects(condition string) bool {
+	switch condition {
+	case v1alpha1.ConditionReady:
+		return p.State.Want > 0
+	case v1alpha1.ConditionFaultTolerant:
+		return p.State.Want > 1
+	case v1alpha1.ConditionReplicated:
+		return p.State.Want > 0 && p.State.Copies > 1
+	default:
+		return true
+	}
+}
+
 func forgetMetrics(key client.ObjectKey) {
 	cache := prometheus.Labels{"namespace": key.Namespace, "cache": key.Name}
 	for _, vector := range []*prometheus.MetricVec{
-		conditionHolds.MetricVec, movingSlots.MetricVec, certificateExpiry.MetricVec, lastFailover.MetricVec, warnings.MetricVec,
+		conditionHolds.MetricVec, movingSlots.MetricVec, singleCopySlots.MetricVec, certificateExpiry.MetricVec, lastFailover.MetricVec, warnings.MetricVec,
 	} {
 		vector.DeletePartialMatch(cache)
 	}

@@ -84,7 +84,7 @@ func (p *pass) numberSettings(context.Context) error {
 
 func (p *pass) observe(i int, pod *corev1.Pod) plan.Node {
 	status := p.reports[i].Status
-	node := plan.Node{Phase: phase(pod, status, p.Pods[i].Ready), IP: pod.Status.PodIP}
+	node := plan.Node{Phase: phase(pod, status, p.Pods[i].Ready), IP: pod.Status.PodIP, Worker: pod.Spec.NodeName}
 	if node.Answers() {
 		node.Status, node.Terminating = status, status.Terminating
 	}

@@ -13,6 +13,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/log"
 
+	"github.com/setcache/setcache/api/failover"
 	"github.com/setcache/setcache/api/v1alpha1"
 	"github.com/setcache/setcache/controllers/internal/fleet"
 	"github.com/setcache/setcache/controllers/internal/keyring"
@@ -30,7 +31,7 @@ type pass struct {
 	log logr.Logger
 	now time.Time
 	// due is when to look again, unless something happens first.
-	due time.Time
+	due failover.Alarm
 
 	pods      map[int]*corev1.Pod
 	reports   map[int]fleet.Report
@@ -62,6 +63,7 @@ func (r *reconciler) newPass(ctx context.Context, key client.ObjectKey) (*pass, 
 	}
 	p := &pass{reconciler: r, memory: r.remember(cache), log: log.FromContext(ctx), now: time.Now()}
 	p.Cache, p.State.Want = cache, int(ptr.Deref(cache.Spec.Replicas, 1))
+	p.State.Copies = int(cache.Spec.Copies)
 	p.store.Begin()
 	return p, nil
 }
@@ -72,6 +74,7 @@ func (p *pass) run(ctx context.Context) error {
 		p.yieldToTeardown,
 		p.rotateCredentials,
 		p.observeNodes,
+		p.findZones,
 		p.findObstacles,
 		p.timeTerminations,
 		p.applyFixtures,
@@ -160,10 +163,6 @@ func (p *pass) tolerate(err error) error {
 }
 
 // lookAgain asks for a pass at the given time, or sooner.
-func (p *pass) lookAgain(at time.Time) {
-	if at.After(p.now) && (p.due.IsZero() || at.Before(p.due)) {
-		p.due = at
-	}
-}
+func (p *pass) lookAgain(at time.Time) { p.due.Passed(at, p.now) }
 
-func (p *pass) pause() time.Duration { return max(time.Until(p.due), time.Millisecond) }
+func (p *pass) pause() time.Duration { return max(time.Until(p.due.Time()), time.Millisecond) }

@@ -31,7 +31,8 @@ func (p *pass) writeStatus(ctx context.Context, outcome error) error {
 	}
 	p.Problems = append(problems(failures), p.Problems...)
 	conditions := report.Conditions(&p.Facts)
-	all := append(slices.Clip(conditions), report.Tolerance(&p.Facts))
+	replication := report.Replication(&p.Facts)
+	all := append(slices.Clip(conditions), report.Tolerance(&p.Facts), replication)
 	progress, _ := report.Progress(&p.Facts, conditions)
 
 	before := p.Cache
@@ -45,7 +46,7 @@ func (p *pass) writeStatus(ctx context.Context, outcome error) error {
 			return fmt.Errorf("writing status: %w", err)
 		}
 		p.store.Saw(after)
-		p.announce(before.Status.Conditions, conditions)
+		p.announce(before.Status.Conditions, append(conditions, replication))
 	}
 	p.recordMetrics(all)
 	if slices.ContainsFunc(conditions, func(c report.Condition) bool { return c.Status != metav1.ConditionTrue }) && p.State.Want > 0 {

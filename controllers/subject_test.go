@@ -23,6 +23,7 @@ const (
 	ready      = v1alpha1.ConditionReady
 	configured = v1alpha1.ConditionConfigured
 	balanced   = v1alpha1.ConditionBalanced
+	replicated = v1alpha1.ConditionReplicated
 )
 
 // A subject is a spec's handle on one Cache.
@@ -108,7 +109,7 @@ func (s subject) AwaitSettled() {
 	Eventually(func(g Gomega) {
 		cache := s.Get()
 		g.Expect(cache.Status.ObservedGeneration).To(Equal(cache.Generation))
-		g.Expect(cache.Status.Conditions).To(HaveEach(Or(holding(), HaveField("Type", v1alpha1.ConditionFaultTolerant))))
+		g.Expect(cache.Status.Conditions).To(HaveEach(Or(holding(), HaveField("Type", BeElementOf(v1alpha1.ConditionFaultTolerant, replicated)))))
 	}).Should(Succeed())
 }
 

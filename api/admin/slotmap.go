@@ -104,6 +104,13 @@ func (m *SlotMap) Owned(node int) *Slots {
 	return &owned
 }
 
+// Involves reports whether node may hold entries of any slot: as its owner, a former one, or a backup.
+func (m *SlotMap) Involves(node int) bool {
+	return slices.ContainsFunc(m.Ranges, func(r Range) bool {
+		return r.Owner == node || slices.Contains(r.Former, node) || r.BackupOn(node) != 0
+	})
+}
+
 // Validate reports the first way in which the map is malformed.
 func (m *SlotMap) Validate() error {
 	next := 0

@@ -79,3 +79,20 @@ func TestMalformedMapsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestRangesOfSlotsEndWhereTheyShould(t *testing.T) {
+	edges := []int{0, 1, 62, 63, 64, 65, 127, 128, 200, admin.SlotCount - 2, admin.SlotCount - 1}
+	for _, first := range edges {
+		for _, last := range edges {
+			var got, want admin.Slots
+			got.AddRange(first, last)
+			for slot := first; slot <= last; slot++ {
+				want.Add(slot)
+			}
+			wider := first <= last && (first > 0 && got.HasRange(first-1, last) || last+1 < admin.SlotCount && got.HasRange(first, last+1))
+			if got != want || !got.HasRange(first, last) || wider {
+				t.Errorf("%d-%d has %d slots, and seems wider: %t", first, last, got.Len(), wider)
+			}
+		}
+	}
+}

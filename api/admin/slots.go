@@ -29,9 +29,24 @@ func (s *Slots) Add(slot int) { s.words[slot/64] |= 1 << (slot % 64) }
 
 // AddRange puts the slots from first to last, inclusive, in the set.
 func (s *Slots) AddRange(first, last int) {
-	for slot := first; slot <= last; slot += 64 - slot%64 {
-		s.words[slot/64] |= (1<<min(last-slot+1, 64) - 1) << (slot % 64)
+	for ; first <= last; first = (first/64 + 1) * 64 {
+		s.words[first/64] |= wordMask(first, last)
 	}
+}
+
+// HasRange reports whether all slots from first to last, inclusive, are in the set.
+func (s *Slots) HasRange(first, last int) bool {
+	for ; first <= last; first = (first/64 + 1) * 64 {
+		if wordMask(first, last)&^s.words[first/64] != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// wordMask returns the bits of first's word that stand for the slots from first to last.
+func wordMask(first, last int) uint64 {
+	return (uint64(1)<<min(last-first+1, 64) - 1) << (first % 64)
 }
 
 // Subtract takes the slots of other out of the set.

@@ -60,7 +60,7 @@ type review struct {
 	next  *admin.SlotMap
 	pods  map[int]Pod
 	now   time.Time
-	again time.Time
+	again Alarm
 }
 
 // Review edits next, which must be the stored map's successor, and be stored only in its place.
@@ -73,7 +73,7 @@ func (j *Judge) Review(next *admin.SlotMap, pods map[int]Pod, now time.Time) (ag
 		j.revoke(r)
 	}
 	r.keepMembers()
-	return r.again
+	return r.again.Time()
 }
 
 // Awaited returns the ordinals for which [Pod.Stopped] matters now, each with an epoch of m or before.
@@ -97,12 +97,7 @@ func Awaited(m *admin.SlotMap) map[int]uint64 {
 }
 
 // after reports whether a time has come, and otherwise asks for a review then.
-func (r *review) after(at time.Time) bool {
-	if at.After(r.now) && (r.again.IsZero() || at.Before(r.again)) {
-		r.again = at
-	}
-	return !at.After(r.now)
-}
+func (r *review) after(at time.Time) bool { return r.again.Passed(at, r.now) }
 
 func (r *review) ordinals() []int { return slices.Sorted(maps.Keys(r.pods)) }
 
@@ -116,11 +111,6 @@ func (r *review) revoked(i int) bool {
 func (r *review) pending(i int) bool {
 	revocation, ok := r.next.Revoked[i]
 	return ok && !revocation.Fenced
-}
-
-// holds reports whether an ordinal may be serving slots.
-func (r *review) holds(i int) bool {
-	return slices.ContainsFunc(r.next.Ranges, func(r admin.Range) bool { return r.Owner == i || slices.Contains(r.Former, i) })
 }
 
 func lists(m *admin.Members) [][]int { return append([][]int{m.Nodes}, m.Former...) }

@@ -66,7 +66,7 @@ func (r *review) forgetLists() {
 	members := r.next.Members
 	maps.DeleteFunc(members.Bound, func(i int, pod string) bool {
 		fenced := r.next.Revoked[i].Fenced && r.next.Revoked[i].Pod == pod
-		return fenced || r.pods[i].Stopped && r.pods[i].UID == "" && !r.holds(i)
+		return fenced || r.pods[i].Stopped && r.pods[i].UID == "" && !r.next.Involves(i)
 	})
 	for i := range members.Bound {
 		if !r.pods[i].has(members.Since) {

@@ -85,7 +85,7 @@ func (j *Judge) quarreller(r *review) (node int, ok bool) {
 		}
 	}
 	parties := slices.Collect(maps.Keys(quarrels))
-	if empty := slices.DeleteFunc(slices.Clone(parties), r.holds); len(empty) > 0 {
+	if empty := slices.DeleteFunc(slices.Clone(parties), r.next.Involves); len(empty) > 0 {
 		parties = empty
 	}
 	if len(parties) == 0 {
@@ -123,7 +123,7 @@ func (r *review) fenceable(i int) bool {
 	}
 	// A pod that follows a bound one has started within the era. One that holds no slots may have
 	// started earlier, but gets none without the revocation.
-	obliged := bound == pod.UID || pod.Obeys && (bound != "" || !r.holds(i))
+	obliged := bound == pod.UID || pod.Obeys && (bound != "" || !r.next.Involves(i))
 	return obliged && outvoted(i, lists(r.next.Members), func(member int) bool {
 		return r.pods[member].UID == "" || r.pods[member].Status != nil
 	})

@@ -20,7 +20,7 @@ var (
 
 // DefaultSpec returns the spec that the API server gives a Cache without one.
 func DefaultSpec() CacheSpec {
-	return CacheSpec{Replicas: ptr.To[int32](1), Sets: 64, Policy: "LRU", MaxBytes: "128Mi"}
+	return CacheSpec{Replicas: ptr.To[int32](1), Copies: 1, Sets: 64, Policy: "LRU", MaxBytes: "128Mi"}
 }
 
 // Settings returns what c asks of a running node. It expects the defaults to

@@ -2,14 +2,23 @@ package v1alpha1
 
 // CacheSpec describes a Cache.
 type CacheSpec struct {
-	// The number of nodes that share the keys. Each entry lives on one node, so
-	// more nodes add room and throughput, not copies. Scaling carries the
-	// entries along, except that 0 drops them all.
+	// The number of nodes that share the keys. More nodes add room and
+	// throughput, not copies. Scaling carries the entries along, except that 0
+	// drops them all.
 	// +kubebuilder:default=1
 	// +kubebuilder:validation:Minimum=0
 	// +kubebuilder:validation:Maximum=128
 	// +optional
 	Replicas *int32 `json:"replicas,omitempty"`
+
+	// How many nodes keep each entry: 1 or 2. With 2, a node that crashes loses
+	// nothing, but the Cache holds half as much, and a write waits for both
+	// nodes. It takes at least two replicas. Changes live.
+	// +kubebuilder:default=1
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=2
+	// +optional
+	Copies int32 `json:"copies,omitempty"`
 
 	// The number of sets in each node. A key's hash picks its set, and each set
 	// has its own lock and evicts on its own. More sets mean less contention;
@@ -23,7 +32,7 @@ type CacheSpec struct {
 	Sets int32 `json:"sets,omitempty"`
 
 	// The most entries that one set holds. When omitted, only maxBytes limits
-	// the cache. Changes live.
+	// the cache. Second copies do not count. Changes live.
 	// +kubebuilder:validation:Minimum=1
 	// +kubebuilder:validation:Maximum=2147483647
 	// +optional
@@ -53,7 +62,8 @@ type CacheSpec struct {
 	TTL Duration `json:"ttl,omitempty"`
 
 	// The memory of each node for keys, values and per-entry overhead, from 4Mi
-	// to 1Ti. One value may take a quarter of it, up to 128Mi. A lower limit
+	// to 1Ti. Second copies count against it.
+	// One value may take a quarter of it, up to 128Mi. A lower limit
 	// applies at once. A higher one applies at once as far as the container's
 	// memory allows, and in full after a rollout that keeps the entries.
 	// +kubebuilder:default="128Mi"

@@ -8,10 +8,12 @@ const (
 	ConditionReady = "Ready"
 	// ConditionConfigured is true once every node runs this generation's settings.
 	ConditionConfigured = "Configured"
-	// ConditionBalanced is true while no slot is moving and no pod is outdated.
+	// ConditionBalanced is true while no slot is moving or being copied, and no pod is outdated.
 	ConditionBalanced = "Balanced"
 	// ConditionFaultTolerant is true while the Cache would fail over by itself if any one worker died.
 	ConditionFaultTolerant = "FaultTolerant"
+	// ConditionReplicated is true while every entry is on two nodes.
+	ConditionReplicated = "Replicated"
 	// ConditionReconciling is present, and true, while the operator works towards a new generation.
 	ConditionReconciling = "Reconciling"
 	// ConditionStalled is present, and true, while the spec cannot be reached without a person's help.
@@ -52,8 +54,9 @@ type CacheStatus struct {
 	//
 	//   - Ready: the Cache serves all of its keys, or is meant to have no nodes.
 	//   - Configured: every node runs the settings of this generation.
-	//   - Balanced: no slot is moving, and no pod is outdated.
+	//   - Balanced: no slot is moving or being copied, and no pod is outdated.
 	//   - FaultTolerant: the Cache would fail over by itself if any one worker died.
+	//   - Replicated: every entry is on two nodes.
 	//   - Reconciling: present only while the operator works towards a new generation.
 	//   - Stalled: present only while the spec cannot be reached without your help.
 	//

@@ -73,7 +73,7 @@ tests:
         exp_alerts:
           - exp_labels: {namespace: shop, cache: bad, severity: warning}
             exp_annotations:
-              summary: "Cache shop/bad has given up a node, and its entries."
+              summary: "Cache shop/bad has given up a node."
               runbook: "It heals by itself. The FailingOver Event names the worker to look at: kubectl describe -n shop setcache/bad"
       - {alertname: SetcacheFailedOver, eval_time: 46m}
 
@@ -110,6 +110,21 @@ tests:
             exp_annotations:
               summary: "More than 1% of requests to Cache shop/bad take over 50 ms."
               runbook: "Look for CPU throttling, then raise or remove spec.resources.limits.cpu, or add replicas."
+
+  - name: a second copy is not refilled
+    interval: 1m
+    input_series:
+      - {series: 'setcache_operator_condition{namespace="shop", cache="bad", condition="Replicated"}', values: 1 0x20}
+      - {series: 'setcache_operator_condition{namespace="shop", cache="good", condition="Replicated"}', values: 1 0 0 1x20}
+    alert_rule_test:
+      - {alertname: SetcacheNotReplicated, eval_time: 15m}
+      - alertname: SetcacheNotReplicated
+        eval_time: 17m
+        exp_alerts:
+          - exp_labels: {namespace: shop, cache: bad, severity: warning}
+            exp_annotations:
+              summary: "Cache shop/bad asks for two copies, but a crash would lose entries."
+              runbook: "Follow the Replicated message in: kubectl describe -n shop setcache/bad"
 
   - name: a certificate has six days left
     interval: 1m

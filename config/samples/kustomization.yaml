@@ -4,3 +4,4 @@ resources:
   - catalog.yaml
   - meshed.yaml
   - pages.yaml
+  - production.yaml

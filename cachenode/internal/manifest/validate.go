@@ -26,6 +26,7 @@ func validate(cache *v1alpha1.Cache) field.ErrorList {
 	return slices.Concat(
 		validateMetadata(cache.ObjectMeta),
 		between(*spec.Replicas, 0, 128, path.Child("replicas")),
+		between(spec.Copies, 1, 2, path.Child("copies")),
 		between(spec.Sets, 1, 65536, path.Child("sets")),
 		between(ptr.Deref(spec.CapacityPerSet, 1), 1, math.MaxInt32, path.Child("capacityPerSet")),
 		noLonger(spec.Policy, 253, path.Child("policy")),

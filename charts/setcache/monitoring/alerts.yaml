@@ -37,7 +37,7 @@ groups:
         expr: time() - max by (namespace, cache) (setcache_operator_last_failover_timestamp_seconds) < 900
         labels: {severity: warning}
         annotations:
-          summary: "Cache {{ $labels.namespace }}/{{ $labels.cache }} has given up a node, and its entries."
+          summary: "Cache {{ $labels.namespace }}/{{ $labels.cache }} has given up a node."
           runbook: "It heals by itself. The FailingOver Event names the worker to look at: kubectl describe -n {{ $labels.namespace }} setcache/{{ $labels.cache }}"
 
       - alert: SetcacheNotFaultTolerant
@@ -47,6 +47,14 @@ groups:
         annotations:
           summary: "Cache {{ $labels.namespace }}/{{ $labels.cache }} would not outlive a dead worker."
           runbook: "Follow the FaultTolerant message in: kubectl describe -n {{ $labels.namespace }} setcache/{{ $labels.cache }}"
+
+      - alert: SetcacheNotReplicated
+        expr: max by (namespace, cache) (setcache_operator_condition{condition="Replicated"}) == 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "Cache {{ $labels.namespace }}/{{ $labels.cache }} asks for two copies, but a crash would lose entries."
+          runbook: "Follow the Replicated message in: kubectl describe -n {{ $labels.namespace }} setcache/{{ $labels.cache }}"
 
       - alert: SetcacheSlow
         expr: histogram_quantile(0.99, sum by (namespace, cache, le) (rate(setcache_request_duration_seconds_bucket[5m]))) > 0.05

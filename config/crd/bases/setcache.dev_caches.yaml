@@ -28,6 +28,9 @@ spec:
     - jsonPath: .status.conditions[?(@.type=="Balanced")].status
       name: Balanced
       type: string
+    - jsonPath: .status.conditions[?(@.type=="Replicated")].status
+      name: Replicated
+      type: string
     - jsonPath: .spec.replicas
       name: Replicas
       type: integer
@@ -108,7 +111,7 @@ spec:
               capacityPerSet:
                 description: |-
                   The most entries that one set holds. When omitted, only maxBytes limits
-                  the cache. Changes live.
+                  the cache. Second copies do not count. Changes live.
                 format: int32
                 maximum: 2147483647
                 minimum: 1
@@ -172,6 +175,16 @@ spec:
                     type: array
                     x-kubernetes-list-type: atomic
                 type: object
+              copies:
+                default: 1
+                description: |-
+                  How many nodes keep each entry: 1 or 2. With 2, a node that crashes loses
+                  nothing, but the Cache holds half as much, and a write waits for both
+                  nodes. It takes at least two replicas. Changes live.
+                format: int32
+                maximum: 2
+                minimum: 1
+                type: integer
               image:
                 description: |-
                   The container image of the nodes. When omitted, the operator's own. A
@@ -185,7 +198,8 @@ spec:
                 default: 128Mi
                 description: |-
                   The memory of each node for keys, values and per-entry overhead, from 4Mi
-                  to 1Ti. One value may take a quarter of it, up to 128Mi. A lower limit
+                  to 1Ti. Second copies count against it.
+                  One value may take a quarter of it, up to 128Mi. A lower limit
                   applies at once. A higher one applies at once as far as the container's
                   memory allows, and in full after a rollout that keeps the entries.
                 x-kubernetes-int-or-string: true
@@ -1822,9 +1836,9 @@ spec:
               replicas:
                 default: 1
                 description: |-
-                  The number of nodes that share the keys. Each entry lives on one node, so
-                  more nodes add room and throughput, not copies. Scaling carries the
-                  entries along, except that 0 drops them all.
+                  The number of nodes that share the keys. More nodes add room and
+                  throughput, not copies. Scaling carries the entries along, except that 0
+                  drops them all.
                 format: int32
                 maximum: 128
                 minimum: 0
@@ -1986,8 +2000,9 @@ spec:
 
                     - Ready: the Cache serves all of its keys, or is meant to have no nodes.
                     - Configured: every node runs the settings of this generation.
-                    - Balanced: no slot is moving, and no pod is outdated.
+                    - Balanced: no slot is moving or being copied, and no pod is outdated.
                     - FaultTolerant: the Cache would fail over by itself if any one worker died.
+                    - Replicated: every entry is on two nodes.
                     - Reconciling: present only while the operator works towards a new generation.
                     - Stalled: present only while the spec cannot be reached without your help.
                 items:

@@ -93,7 +93,7 @@ func (l *link) run(ctx context.Context) {
 		status := l.visit(ctx, client, orders)
 		l.watch(ctx, client, status)
 		switch {
-		case status != nil && status.Arriving > 0:
+		case status != nil && (status.Arriving > 0 || status.Copies != nil && status.Copies.Filling > 0):
 			next = time.After(movingPause)
 		case status == nil || status.Epoch == 0 || orders.newMap(status) || orders.newSettings(status) || status.Credentials != orders.Credentials:
 			next, lag = time.After(lag), min(2*lag, maxLagPause)
@@ -190,6 +190,9 @@ func gist(r Report) summary {
 	if r.Status != nil {
 		s.status = *r.Status
 		s.status.Store, s.status.Traffic = admin.StoreStats{}, admin.TrafficStats{}
+		if copies := r.Status.Copies; copies != nil {
+			s.status.Copies = &admin.CopyStatus{Filled: copies.Filled, Filling: copies.Filling}
+		}
 		if r.Status.Lease != nil && r.Status.Lease.Plea != nil { // Each has another time.
 			s.status.Lease = new(*r.Status.Lease)
 			s.status.Lease.Plea = &admin.Plea{}

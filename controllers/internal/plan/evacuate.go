@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/setcache/setcache/api/admin"
@@ -15,18 +16,13 @@ func (p *planner) evacuate(targets []int) {
 		node := p.Nodes[i]
 		// A signalled node may be killed at any moment, so it waits only for a spare that it needs.
 		lossless := rank < emptyNodes || node.Signalled && p.haveRoom(targets, departing)
-		var slots []int
-		switch {
-		case node.Hurried:
-			slots = owned(p.step.Map, i)
-		case lossless, hopeless && !p.arriving(), node.Signalled && obstacle.Seen():
-			slots = settled(p.step.Map, i)
-		}
-		if len(slots) == 0 {
+		due := lossless || hopeless && !p.arriving() || node.Signalled && obstacle.Seen()
+		ranges := rangesWhere(p.step.Map, func(r admin.Range) bool { return r.Owner == i && (node.Hurried || due && p.complete(r)) })
+		if len(ranges) == 0 {
 			continue
 		}
-		takers := deal(p.step.Map, slots, targets)
-		p.tell("Moving", "Moving %d slots from node %d, which is terminating, to %s.", len(slots), i, list(takers))
+		_, takers := p.give(ranges, targets, false)
+		p.tell("Moving", "Moving %d slots from node %d, which is terminating, to %s.", len(slotsOf(ranges)), i, list(takers))
 		if !lossless && !p.step.Pace.NoSpare {
 			p.warnOfNoSpare(i, obstacle)
 		}
@@ -35,6 +31,11 @@ func (p *planner) evacuate(targets []int) {
 
 // haveRoom reports whether targets can share the entries of sources and evict nothing.
 func (p *planner) haveRoom(targets, sources []int) bool {
+	if p.backedUp() { // A backup has room for what it holds already.
+		return p.fits(p.level(targets)) || !slices.ContainsFunc(p.step.Map.Ranges, func(r admin.Range) bool {
+			return slices.Contains(sources, r.Owner) && !p.doubled(r)
+		})
+	}
 	var bytes, entries int64
 	for _, i := range sources {
 		bytes += p.Nodes[i].Status.Store.Bytes
@@ -48,7 +49,7 @@ func (p *planner) haveRoom(targets, sources []int) bool {
 
 // warnOfNoSpare says why the slots of node i go to nodes that have their own share already.
 func (p *planner) warnOfNoSpare(i int, obstacle Obstacle) {
-	const outcome = "so the remaining nodes take its slots, and drop the coldest entries if they do not fit."
+	outcome := fmt.Sprintf("so the remaining nodes take its slots, and %s.", p.squeeze())
 	switch {
 	case obstacle.Seen():
 		p.warn("SpareDenied", "Node %d gets no spare pod, %s %s", i, outcome, obstacle.Cause)
@@ -58,6 +59,14 @@ func (p *planner) warnOfNoSpare(i int, obstacle Obstacle) {
 		p.warn("SpareLate", "No spare pod was ready in time for node %d, %s "+
 			"A higher spec.podTemplate.terminationGracePeriodSeconds makes a deleted pod wait longer.", i, outcome)
 	}
+}
+
+// squeeze completes a sentence about nodes that take more than their share.
+func (p *planner) squeeze() string {
+	if p.Map.MostHeld() > 0 {
+		return "keep one copy of the entries if two do not fit"
+	}
+	return "drop the coldest entries if they do not fit"
 }
 
 // abandon ends the wait of a terminating node whose slots nobody can take. A node exits once

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -52,29 +53,48 @@ func (p *planner) assignOrphans(targets []int) bool {
 // rescue gives the slots of lost nodes to the others.
 func (p *planner) rescue(targets []int) {
 	for _, i := range Owners(p.step.Map) {
-		if p.lost(i) {
-			slots := owned(p.step.Map, i)
-			takers := deal(p.step.Map, slots, targets)
-			p.warn("NodeLost", "Node %d is out of service. Its %d slots go to %s, without their entries.", i, len(slots), list(takers))
+		if !p.lost(i) {
+			continue
 		}
+		all := len(owned(p.step.Map, i))
+		bare := len(slotsOf(rangesWhere(p.step.Map, func(r admin.Range) bool { return r.Owner == i && len(r.Backups) == 0 })))
+		takers := p.promote(i)
+		takers = append(takers, deal(p.step.Map, owned(p.step.Map, i), targets)...)
+		outcome := fmt.Sprintf("%d of them without their entries", bare)
+		switch bare {
+		case 0:
+			outcome = "with the entries of their second copies"
+		case all:
+			outcome = "without their entries"
+		}
+		p.warn("NodeLost", "Node %d is out of service. Its %d slots go to %s, %s.", i, all, list(slices.Compact(slices.Sorted(slices.Values(takers)))), outcome)
 	}
+}
+
+// give flips ranges to targets, and if asked evens those out. It returns how many slots flipped, and to which nodes.
+func (p *planner) give(ranges []admin.Range, targets []int, even bool) (count int, takers []int) {
+	if p.backedUp() {
+		return p.handOver(ranges, targets, even)
+	}
+	slots := slotsOf(ranges)
+	if even {
+		var shed []int
+		shed, targets = surplus(p.step.Map, targets, len(slots))
+		slots = append(slots, shed...)
+	}
+	return len(slots), deal(p.step.Map, slots, targets)
 }
 
 // rebalance empties the nodes that are to go, and evens out the targets, in one step.
 func (p *planner) rebalance(targets []int) {
-	next := p.step.Map
-	var slots []int
-	for _, i := range Owners(next) {
-		if p.Nodes[i].Answers() && !slices.Contains(targets, i) && (i >= p.Want || p.released(i)) {
-			slots = append(slots, settled(next, i)...)
-		}
-	}
-	shed, takers := surplus(next, targets, len(slots))
-	if slots = append(slots, shed...); len(slots) > 0 {
-		p.tell("Moving", "Moving %d slots to %s.", len(slots), list(deal(next, slots, takers)))
+	ranges := rangesWhere(p.step.Map, func(r admin.Range) bool {
+		return p.complete(r) && !slices.Contains(targets, r.Owner) && (r.Owner >= p.Want || p.released(r.Owner))
+	})
+	if count, takers := p.give(ranges, targets, true); count > 0 {
+		p.tell("Moving", "Moving %d slots to %s.", count, list(takers))
 		if p.crowdedOut() && len(targets) < p.Want {
 			p.warn("SpareDenied", "A spare pod uses the quota that another pod needs, so it goes first. "+
-				"The remaining nodes take its slots, and drop the coldest entries if they do not fit.")
+				"The remaining nodes take its slots, and %s.", p.squeeze())
 		}
 	}
 }
@@ -117,12 +137,12 @@ func (p *planner) pinned() int {
 	return count
 }
 
-// calm reports whether no move is under way or due. One that is stuck does not count,
+// calm reports whether no move or refill is under way, and no move is due. One that is stuck does not count,
 // or a silent worker would hold up the whole Cache.
 func (p *planner) calm() bool {
 	stuck := func(i int) bool { return p.Nodes[i].Overdue && !p.Nodes[i].Answers() }
 	return len(p.departing()) == 0 && !slices.ContainsFunc(p.step.Map.Ranges, func(r admin.Range) bool {
-		return r.Flipped != 0 && !stuck(r.Owner) && !slices.ContainsFunc(r.Former, stuck)
+		return r.Flipped != 0 && !stuck(r.Owner) && !slices.ContainsFunc(r.Former, stuck) || p.refilling(r)
 	})
 }
 
@@ -142,7 +162,7 @@ func (p *planner) owns(i int) bool {
 
 // holds reports whether node i may have entries that are still needed.
 func (p *planner) holds(i int) bool {
-	return p.owns(i) || p.Nodes[i].Phase >= Silent && Formers(p.step.Map)[i] != 0
+	return p.owns(i) || p.Nodes[i].Phase >= Silent && p.step.Map.Involves(i)
 }
 
 func firstOrdinals(n int) []int {

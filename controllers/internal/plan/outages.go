@@ -1,6 +1,10 @@
 package plan
 
-import "time"
+import (
+	"time"
+
+	"github.com/setcache/setcache/api/failover"
+)
 
 // Outages times how long each ordinal has been in trouble, across the pods that it has had.
 // A restart of the operator starts the clocks again, which errs on the side of waiting.
@@ -18,7 +22,7 @@ type Outages struct {
 type Patience struct{ Service, Worker, Refusal time.Duration }
 
 // Mark sets Overdue and Denied on nodes. It returns when the next would be set, or the zero time.
-func (o *Outages) Mark(nodes map[int]Node, revision string, now time.Time, patience Patience) (next time.Time) {
+func (o *Outages) Mark(nodes map[int]Node, revision string, now time.Time, patience Patience) time.Time {
 	anyServing, pods := false, 0
 	for _, node := range nodes {
 		anyServing = anyServing || node.Phase == Serving
@@ -35,17 +39,14 @@ func (o *Outages) Mark(nodes map[int]Node, revision string, now time.Time, patie
 	last := *o
 	*o = Outages{down: map[int]time.Time{}, unplaced: map[int]time.Time{}, anyServing: anyServing, pods: pods, revision: revision}
 
+	var next failover.Alarm
 	expired := func(i int, before, after map[int]time.Time, limit time.Duration) bool {
 		since, ok := before[i]
 		if !ok {
 			since = now
 		}
 		after[i] = since
-		deadline := since.Add(limit)
-		if deadline.After(now) && (next.IsZero() || deadline.Before(next)) {
-			next = deadline
-		}
-		return !deadline.After(now)
+		return next.Passed(since.Add(limit), now)
 	}
 	for i, node := range nodes {
 		inService := node.Phase == Serving || node.leaving()
@@ -60,5 +61,5 @@ func (o *Outages) Mark(nodes map[int]Node, revision string, now time.Time, patie
 		}
 		nodes[i] = node
 	}
-	return next
+	return next.Time()
 }

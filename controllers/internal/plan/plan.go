@@ -10,6 +10,7 @@
 //     there is no room for a spare pod and no other node.
 //   - A pod is deleted to make room only if lack of room has been seen to be the obstacle.
 //   - A node that may be running where the operator cannot reach it keeps its slots, until it is revoked.
+//   - A backup is replaced by filling another first, and none is added that would evict while nodes are missing.
 package plan
 
 import (
@@ -33,6 +34,8 @@ type Step struct {
 	Delete []Deletion
 	// MaxUnavailable is the disruption budget.
 	MaxUnavailable int
+	// Coverage describes the copies in Map.
+	Coverage Coverage
 	// Notes tell the user what the step does.
 	Notes []Note
 }
@@ -64,9 +67,12 @@ func Next(s State) Step {
 	p := planner{State: s, step: Step{Map: s.Map.Next()}}
 	p.record()
 	p.recordFailovers()
+	p.dropBackups()
 	p.postponeScaleDown()
 	p.roll()
 	p.move()
+	p.placeBackups()
+	p.measureCoverage()
 	p.postponeLowerLimits()
 	p.resize()
 	p.replace()
@@ -108,9 +114,9 @@ func (p *planner) recordFailovers() {
 	}
 }
 
-// budget allows one eviction, and none while entries are moving or about to.
+// budget allows one eviction, and none while entries are moving or about to, or a copy is being filled.
 func (p *planner) budget() {
-	if Moving(p.step.Map) > 0 || len(p.departing()) > 0 {
+	if Moving(p.step.Map) > 0 || len(p.departing()) > 0 || p.step.Coverage.Refilling > 0 {
 		return
 	}
 	p.step.MaxUnavailable = 1
@@ -131,7 +137,8 @@ func (p *planner) warn(reason, format string, args ...any) {
 
 func sameMap(a, b *admin.SlotMap) bool {
 	sameRange := func(a, b admin.Range) bool {
-		return a.First == b.First && a.Owner == b.Owner && a.Flipped == b.Flipped && slices.Equal(a.Former, b.Former)
+		return a.First == b.First && a.Owner == b.Owner && a.Flipped == b.Flipped && slices.Equal(a.Former, b.Former) &&
+			a.Promoted == b.Promoted && slices.Equal(a.Backups, b.Backups)
 	}
 	return slices.EqualFunc(a.Ranges, b.Ranges, sameRange) && maps.Equal(a.Addresses, b.Addresses) &&
 		maps.Equal(a.Revoked, b.Revoked) && reflect.DeepEqual(a.Members, b.Members)

@@ -50,29 +50,34 @@ func TestScalingMovesNoMoreThanItMust(t *testing.T) {
 func TestChangesAtAnyMomentKeepEveryEntry(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := drawWorld(t)
-		for range rapid.IntRange(1, 5).Draw(t, "changes") {
-			switch rapid.SampledFrom([]string{"scale", "edit", "revert", "restart", "evict"}).Draw(t, "change") {
-			case "scale":
-				w.want = rapid.IntRange(1, 5).Draw(t, "nodes")
-			case "edit":
-				w.template++
-			case "revert":
-				w.template = w.current
-			case "restart":
-				w.template++
-				w.applied, w.observed = w.template, false
-			case "evict":
-				if w.budget == 1 && w.looksRolledOut() {
-					w.terminate(rapid.IntRange(0, w.pace.Replicas-1).Draw(t, "pod"))
-				}
-			}
-			w.run(rapid.IntRange(1, 20).Draw(t, "ticks"))
-		}
-		w.settle()
+		change(t, w, 1)
 		if w.coldSlots != 0 {
 			t.Fatalf("lost the entries of %d slots", w.coldSlots)
 		}
 	})
+}
+
+// change makes a few voluntary changes, none to fewer than least nodes, and lets the Cache settle.
+func change(t *rapid.T, w *world, least int) {
+	for range rapid.IntRange(1, 5).Draw(t, "changes") {
+		switch rapid.SampledFrom([]string{"scale", "edit", "revert", "restart", "evict"}).Draw(t, "change") {
+		case "scale":
+			w.want = rapid.IntRange(least, 5).Draw(t, "nodes")
+		case "edit":
+			w.template++
+		case "revert":
+			w.template = w.current
+		case "restart":
+			w.template++
+			w.applied, w.observed = w.template, false
+		case "evict":
+			if w.budget == 1 && w.looksRolledOut() {
+				w.terminate(rapid.IntRange(0, w.pace.Replicas-1).Draw(t, "pod"))
+			}
+		}
+		w.run(rapid.IntRange(1, 20).Draw(t, "ticks"))
+	}
+	w.settle()
 }
 
 func TestConvergesAfterAnyFaults(t *testing.T) {

@@ -73,6 +73,10 @@ func (p *planner) postponeLowerLimits() {
 	if p.Want == 0 || !p.shrinking() {
 		return
 	}
+	if p.backedUp() { // Shares of both roles are as even as they get once every node has slots, and nothing moves.
+		p.step.KeepLimits = p.Revision == "" || len(Owners(p.step.Map)) < p.Want || !p.calm()
+		return
+	}
 	next, finalShare := p.step.Map, (admin.SlotCount+p.Want-1)/p.Want
 	p.step.KeepLimits = len(Formers(next)) > 0 ||
 		slices.ContainsFunc(shares(next, Owners(next)), func(s share) bool { return s.slots > finalShare })

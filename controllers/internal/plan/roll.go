@@ -44,7 +44,7 @@ func (p *planner) advance() {
 	if spare := p.Nodes[p.Want]; spare.shutOut() && spare.Obstacle.crowded() && p.rolloutNeedsSpare() {
 		pace.NoSpare = true
 		p.warn("SpareDenied", "There is no room for the spare pod, so the rollout goes on without it. "+
-			"Entries that do not fit on the remaining nodes are dropped. %s", spare.Obstacle.Cause)
+			"The remaining nodes take the slots of each pod in turn, and %s. %s", p.squeeze(), spare.Obstacle.Cause)
 	}
 	// A pod that has not begun to leave is spared if those before it fail after all.
 	if i := pace.Partition; i < p.Want && p.released(i) && p.Nodes[i].Staying() && p.owns(i) && !p.soundAbove(i) {

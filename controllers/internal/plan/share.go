@@ -2,6 +2,7 @@ package plan
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/setcache/setcache/api/admin"
@@ -14,7 +15,7 @@ type share struct{ node, slots int }
 func shares(m *admin.SlotMap, nodes []int) []share {
 	owned := map[int]int{}
 	for _, r := range m.Ranges {
-		owned[r.Owner] += r.Last - r.First + 1
+		owned[r.Owner] += size(r)
 	}
 	all := make([]share, len(nodes))
 	for i, node := range nodes {
@@ -74,22 +75,47 @@ func deal(m *admin.SlotMap, slots, targets []int) []int {
 
 // owned returns the slots of node in order.
 func owned(m *admin.SlotMap, node int) []int {
-	return slotsWhere(m, func(r admin.Range) bool { return r.Owner == node })
+	return slotsOf(rangesWhere(m, func(r admin.Range) bool { return r.Owner == node }))
 }
 
 // settled returns those slots of node that can flip without losing entries, in order.
 func settled(m *admin.SlotMap, node int) []int {
-	return slotsWhere(m, func(r admin.Range) bool { return r.Owner == node && r.Flipped == 0 })
+	return slotsOf(rangesWhere(m, func(r admin.Range) bool { return r.Owner == node && r.Flipped == 0 }))
 }
 
-func slotsWhere(m *admin.SlotMap, chosen func(admin.Range) bool) []int {
+func rangesWhere(m *admin.SlotMap, chosen func(admin.Range) bool) []admin.Range {
+	return slices.DeleteFunc(slices.Clone(m.Ranges), func(r admin.Range) bool { return !chosen(r) })
+}
+
+func slotsOf(ranges []admin.Range) []int {
 	var slots []int
-	for _, r := range m.Ranges {
-		if chosen(r) {
-			for slot := r.First; slot <= r.Last; slot++ {
-				slots = append(slots, slot)
-			}
+	for _, r := range ranges {
+		for slot := r.First; slot <= r.Last; slot++ {
+			slots = append(slots, slot)
 		}
 	}
 	return slots
+}
+
+func size(r admin.Range) int { return r.Last - r.First + 1 }
+
+func bySize(a, b admin.Range) int { return cmp.Compare(size(a), size(b)) }
+
+// slotsByNode gathers edits of one kind, since each goes through the whole map.
+type slotsByNode map[int]*admin.Slots
+
+func (s slotsByNode) add(node, first, last int) {
+	if s[node] == nil {
+		s[node] = &admin.Slots{}
+	}
+	s[node].AddRange(first, last)
+}
+
+// apply makes the edit for each node, and returns the nodes in order.
+func (s slotsByNode) apply(edit func(slots *admin.Slots, node int)) []int {
+	nodes := slices.Sorted(maps.Keys(s))
+	for _, node := range nodes {
+		edit(s[node], node)
+	}
+	return nodes
 }

@@ -11,6 +11,8 @@ import (
 type State struct {
 	// Want is the number of nodes in the spec. It is also the ordinal of the first spare pod.
 	Want int
+	// Copies is how many the spec asks for of each entry.
+	Copies int
 	// Limits are those that the spec gives each node, and StoredLimits those that nodes were last given.
 	Limits, StoredLimits Limits
 	// MostBytes is all that a node can hold in the memory limit that the spec names, or 0 if it names none.
@@ -65,6 +67,8 @@ const (
 type Node struct {
 	Phase Phase
 	IP    string
+	// Worker and Zone say where its pod runs, as far as that is known.
+	Worker, Zone string
 	// Status is the node's last answer, if it answers.
 	Status *admin.NodeStatus
 
@@ -115,7 +119,7 @@ func (s *State) lost(i int) bool {
 // Excused reports whether the kubelet is expected to restart or remove node i in a moment.
 func (s *State) Excused(i int) bool {
 	node := s.Nodes[i]
-	done := node.Terminating && s.Map.Owned(i).Len() == 0 && Formers(s.Map)[i] == 0
+	done := node.Terminating && !s.Map.Involves(i)
 	return !node.Overdue && (node.Phase == Down || node.Phase == Starting || done)
 }
 
@@ -147,7 +151,7 @@ func Moving(m *admin.SlotMap) int {
 	count := 0
 	for _, r := range m.Ranges {
 		if r.Flipped != 0 && r.Owner != admin.NoOwner {
-			count += r.Last - r.First + 1
+			count += size(r)
 		}
 	}
 	return count

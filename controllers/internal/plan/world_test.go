@@ -41,6 +41,13 @@ type world struct {
 	memory           map[int]int64
 	// usedBytes is what each node says that it holds.
 	usedBytes int64
+	// copies is the spec's. Pods of the oldImage revisions can keep none.
+	copies   int
+	oldImage map[int]bool
+	// zones are those of the ordinals, in turn. Each pod has a worker of its own.
+	zones string
+	// full is set if every node holds all that its limit allows. Otherwise it holds usedBytes.
+	full bool
 	// eager selects the controller of Kubernetes 1.37, which also replaces unready pods.
 	eager bool
 
@@ -62,11 +69,13 @@ type world struct {
 	flips, coldSlots, peakPods int
 	// leastRoom is the lowest limit that a node has had for each slot that it held.
 	leastRoom float64
+	ledger
 }
 
 type pod struct {
 	revision, age     int
 	scheduled, silent bool
+	startedAt         int  // the tick at which its node last began to answer
 	stopsAt           int  // 0 unless it is terminating
 	signalled         bool // it terminates with no deletion, and will restart in place
 }
@@ -105,7 +114,7 @@ func (w *world) settle() {
 func (w *world) String() string {
 	text := fmt.Sprintf("want %d of revision %d (from %d), room %d, quota %d, pace %+v", w.want, w.template, w.current, w.room, w.quota, w.pace)
 	for i := range max(w.want, w.pace.Replicas) {
-		text += fmt.Sprintf("; node %d owns %d and holds %d: %+v", i, w.slots.Owned(i).Len(), w.held(i), w.pods[i])
+		text += fmt.Sprintf("; node %d owns %d and holds %d, and backs up %d: %+v", i, w.slots.Owned(i).Len(), w.held(i), w.slots.Backed(i).Len(), w.pods[i])
 	}
 	return text
 }
@@ -117,11 +126,19 @@ func (w *world) settled() bool {
 	for i := range w.want {
 		share := shares(w.slots, []int{i})[0].slots
 		if p := w.pods[i]; w.phase(p) != Serving || p.stopsAt != 0 || p.revision != w.template ||
-			share < admin.SlotCount/w.want || share > (admin.SlotCount+w.want-1)/w.want {
+			!w.fair(share) {
 			return false
 		}
 	}
-	return Moving(w.slots) == 0 && len(Formers(w.slots)) == 0
+	return Moving(w.slots) == 0 && len(Formers(w.slots)) == 0 && w.copiesSettled()
+}
+
+// fair reports whether a node may be left with so many slots. Backups can stand in the way of even shares.
+func (w *world) fair(share int) bool {
+	if w.doubling() {
+		return share >= admin.SlotCount/w.want/2
+	}
+	return share >= admin.SlotCount/w.want && share <= divideUp(admin.SlotCount, w.want)
 }
 
 func (w *world) phase(p *pod) Phase {
@@ -142,9 +159,12 @@ func (w *world) phase(p *pod) Phase {
 
 func (w *world) state() State {
 	s := State{
-		Want: w.want, Map: w.slots, Pace: w.pace, Nodes: map[int]Node{},
+		Copies: w.copies, Want: w.want, Map: w.slots, Pace: w.pace, Nodes: map[int]Node{},
 		Limits: Limits{Bytes: w.maxBytes}, StoredLimits: Limits{Bytes: w.stored},
 		Rolling: w.current != w.update, Retemplated: w.applied != w.template,
+	}
+	if w.copies > 0 {
+		s.Members = &admin.Members{Era: 1, Since: 1, Nodes: []int{0}}
 	}
 	if w.observed && !s.Retemplated {
 		s.Revision = "revision-" + strconv.Itoa(w.update)
@@ -155,6 +175,9 @@ func (w *world) state() State {
 	for i, p := range w.pods {
 		node := Node{Phase: w.phase(p), Outdated: s.Retemplated || p.revision != w.update, Terminating: p.stopsAt != 0}
 		node.Hurried, node.Signalled = node.Terminating && p.stopsAt-w.tick <= graceTicks/2, p.signalled
+		if w.zones != "" {
+			node.Worker, node.Zone = strconv.Itoa(i), string(w.zones[i%len(w.zones)])
+		}
 		if node.Answers() {
 			node.Status = w.status(i)
 		}
@@ -209,6 +232,7 @@ func (w *world) status(i int) *admin.NodeStatus {
 			status.Settled.AddRange(r.First, r.Last)
 		}
 	}
+	w.addCopies(status)
 	return status
 }
 
@@ -234,6 +258,7 @@ func (w *world) operate() {
 		w.checkFlips(state, step.Map)
 		w.slots, w.flippedAt[step.Map.Epoch] = step.Map, w.tick
 	}
+	w.checkCopies(state, step)
 	if step.Pace.Replicas != w.pace.Replicas || step.Pace.Partition != w.pace.Partition || state.Retemplated {
 		w.observed = false
 	}
@@ -354,14 +379,16 @@ func (w *world) runPods() {
 	for _, i := range slices.Backward(slices.Sorted(maps.Keys(w.pods))) {
 		switch p := w.pods[i]; {
 		case p.silent:
-		case p.stopsAt != 0 && (w.phase(p) < Starting || w.tick >= p.stopsAt || w.held(i) == 0):
+		case p.stopsAt != 0 && (w.phase(p) < Starting || w.tick >= p.stopsAt || w.held(i)+w.slots.Backed(i).Len() == 0):
 			if w.stop(i); p.signalled {
 				p.stopsAt, p.signalled = 0, false
 			} else {
 				delete(w.pods, i)
 			}
 		case p.scheduled:
-			p.age++
+			if p.age++; p.age == answersAt {
+				p.startedAt = w.tick
+			}
 		case placed < w.room:
 			p.scheduled = true
 			placed++
@@ -374,6 +401,7 @@ func (w *world) stop(i int) {
 	if p := w.pods[i]; w.phase(p) >= Starting {
 		w.coldSlots += w.held(i)
 		p.age = 0
+		w.forget(i)
 	}
 }
 

@@ -56,7 +56,7 @@ type advice struct {
 	Estimates   []admin.Estimate `json:"estimates"`
 	Suggestions []suggestion     `json:"suggestions"`
 
-	fullest int64  // the most bytes that any node holds
+	fullest int64  // the most bytes that any node holds, with its second copies
 	memory  int64  // the limit in spec.resources, or 0
 	flags   string // for kubectl, to reach the same Cache
 }
@@ -79,7 +79,7 @@ func adviceFor(cache *v1alpha1.Cache, nodes []node) (*advice, error) {
 	limits := cache.Spec.Resources.Requirements().Limits
 	a := &advice{Name: cache.Name, Suggestions: []suggestion{}, memory: limits.Memory().Value()}
 	for _, n := range answered {
-		a.fullest = max(a.fullest, n.Status.Store.Bytes)
+		a.fullest = max(a.fullest, usedBytes(n.Status))
 	}
 	a.Policy, a.Estimates = combine(answered)
 	if now, ok := a.estimate(1); ok {

@@ -49,6 +49,7 @@ func TestStatusShowsAMoveAndWhatIsWrong(t *testing.T) {
 				Store: admin.StoreStats{Policy: "LRU", Entries: 900, Bytes: 205 << 20, Hits: 7, Misses: 1, Collections: map[string]int64{"zset": 3, "hash": 5, "list": 0}},
 			}},
 			{Pod: "catalog-1", State: "Ready", Status: &admin.NodeStatus{
+				Copies:   &admin.CopyStatus{Filled: half, Filling: 7, Entries: 800, Bytes: 128 << 20},
 				Settings: settings, Arriving: 4096, Refused: &admin.Refusal{Reason: "no such policy"},
 				Store: admin.StoreStats{Policy: "LRU", Entries: 2, Bytes: 1536, Collections: map[string]int64{"hash": 1}},
 			}},
@@ -61,10 +62,13 @@ Balanced   False: slots are moving
 
 NODE        STATE      POLICY       SLOTS        ENTRIES   MEMORY                   HIT RATIO
 catalog-0   Ready      Auto (LRU)   8192 -4096   900       ████████░░ 205Mi/256Mi   87.5%
-catalog-1   Ready      Auto (LRU)   0 +4096      2         ░░░░░░░░░░ 1.5Ki/256Mi   -
+catalog-1   Ready      Auto (LRU)   0 +4096      2         █████░░░░░ 128Mi/256Mi   -
 catalog-2   NotReady   -            -            -         -                        -
 
 Collections among the entries: hash 6, zset 3
+
+SECOND COPIES   SLOTS     ENTRIES   MEMORY
+catalog-1       8192 +7   800       128Mi
 
 catalog-1 refused the newest settings: no such policy
 
@@ -106,6 +110,11 @@ func TestAdviceSuggestsOnlyWhatIsWorthIt(t *testing.T) {
 			spec{Policy: "LRU", MaxBytes: "2Gi", CapacityPerSet: new(int32(100))},
 			[]node{running(.2, .5, .8, .5)},
 			[]string{`"capacityPerSet":200`},
+		},
+		"second copies fill the rest": {
+			spec{Policy: "LRU", MaxBytes: "2Gi", CapacityPerSet: new(int32(100))},
+			[]node{running(.2, .5, .8, .5), {Status: &admin.NodeStatus{Store: admin.StoreStats{Bytes: 1 << 30}, Copies: &admin.CopyStatus{Bytes: 1 << 30}}}},
+			[]string{`"maxBytes":"4Gi","capacityPerSet":200`},
 		},
 		"the container must grow too": {
 			spec{Policy: "LRU", MaxBytes: "64Mi", Resources: v1alpha1.Resources{Limits: v1alpha1.ResourceAmounts{Memory: "200Mi"}}},

@@ -101,7 +101,7 @@ func (r *report) text() string {
 	for _, n := range r.Nodes {
 		rows = append(rows, n.Pod+"\t"+n.State+"\t"+cells(n.Status))
 	}
-	return strings.TrimSpace(r.Name+" "+r.Endpoint) + "\n" + r.conditions() + "\n" + table(rows) + r.collections() + r.notes()
+	return strings.TrimSpace(r.Name+" "+r.Endpoint) + "\n" + r.conditions() + "\n" + table(rows) + r.collections() + r.copies() + r.notes()
 }
 
 // collections tells how many entries are not strings, if there are any.
@@ -124,6 +124,30 @@ func (r *report) collections() string {
 		return ""
 	}
 	return "\nCollections among the entries: " + strings.Join(parts, ", ") + "\n"
+}
+
+// copies shows the second copies that each node keeps for the others, if there are any.
+func (r *report) copies() string {
+	rows := []string{"SECOND COPIES\tSLOTS\tENTRIES\tMEMORY"}
+	for _, n := range r.Nodes {
+		if n.Status == nil || n.Status.Copies == nil {
+			continue
+		}
+		if c := n.Status.Copies; c.Filled.Len()+c.Filling > 0 {
+			rows = append(rows, fmt.Sprintf("%s\t%d%s\t%d\t%s", n.Pod, c.Filled.Len(), unlessZero(" +%d", c.Filling), c.Entries, size(c.Bytes)))
+		}
+	}
+	if len(rows) == 1 {
+		return ""
+	}
+	return "\n" + table(rows)
+}
+
+func unlessZero(format string, count int) string {
+	if count == 0 {
+		return ""
+	}
+	return fmt.Sprintf(format, count)
 }
 
 func (r *report) conditions() string {
@@ -186,16 +210,11 @@ func cells(s *admin.NodeStatus) string {
 	if s.Store.Policy != policy {
 		policy += " (" + s.Store.Policy + ")"
 	}
-	if s.Arriving > 0 {
-		slots += fmt.Sprintf(" +%d", s.Arriving)
-	}
-	if s.Leaving > 0 {
-		slots += fmt.Sprintf(" -%d", s.Leaving)
-	}
+	slots += unlessZero(" +%d", s.Arriving) + unlessZero(" -%d", s.Leaving)
 	if reads := s.Store.Hits + s.Store.Misses; reads > 0 {
 		hitRatio = percent(float64(s.Store.Hits) / float64(reads))
 	}
-	used, limit := s.Store.Bytes, s.Settings.MaxBytes
+	used, limit := usedBytes(s), s.Settings.MaxBytes
 	memory := bar(float64(used)/float64(max(limit, 1)), 10) + " " + size(used) + "/" + size(limit)
 	return fmt.Sprintf("%s\t%s\t%d\t%s\t%s", policy, slots, s.Store.Entries, memory, hitRatio)
 }

@@ -79,3 +79,11 @@ func (t *target) adminClient(ctx context.Context) (*admin.Client, error) {
 	}
 	return admin.NewClient(credentials.Admin)
 }
+
+// usedBytes returns all that counts against a node's byte limit.
+func usedBytes(s *admin.NodeStatus) int64 {
+	if s.Copies == nil {
+		return s.Store.Bytes
+	}
+	return s.Store.Bytes + s.Copies.Bytes
+}

@@ -134,6 +134,8 @@ func (f *Facts) balanced() Verdict {
 		return pending("Moving", "%d of %d slots are moving.", moving, admin.SlotCount)
 	case waiting:
 		return worst
+	case f.Step.Coverage.Refilling > 0:
+		return pending("Refilling", "Second copies are being filled.")
 	case moving > 0 || len(f.Pods) != f.State.Want || f.Step.Pace != f.State.Pace || f.State.Revision == "" && !f.wasBalanced():
 		return pending("Scaling", "There are %d pods for %d nodes.", len(f.Pods), f.State.Want)
 	case f.QueuedBehind != "":

@@ -1,7 +1,7 @@
 // Package backup keeps second copies in step with their owners. It keeps the third rule against old
 // values: a backup may lack an entry, but never holds an old one.
 //
-// An owner has one ordered stream of effects to each of its backups (stream.go, effect.go). It adds
+// An owner has one ordered stream of effects to each of its backups (stream.go, send.go). It adds
 // what each command has changed (log.go), and holds the reply back until that is confirmed (debts.go).
 // A copy follows one run of one owner, which binds it before it serves the slot (bind.go). The
 // owner then brings what the copy lacks, as a move would (refill.go). The backup's end is in
@@ -36,7 +36,7 @@ type Service struct {
 	// mu guards the fields below.
 	mu      sync.Mutex
 	streams map[int]*stream
-	// latest has the tick of each slot's last effect that replies wait for. The slot's lock guards it too.
+	// latest has the tick of each slot's last effect that replies wait for.
 	latest *[admin.SlotCount]atomic.Uint64
 
 	// used is set once a map has named a backup, and tidying is held while memory is fitted to one.

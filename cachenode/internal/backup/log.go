@@ -22,7 +22,7 @@ const (
 // Reachable reports false if a backup of a slot is known to be out of reach. A write must then not begin.
 func (s *Service) Reachable(slot int) bool {
 	for _, st := range s.routes.Load().of(slot) {
-		if st.broken.Load() {
+		if st.outOfReach() {
 			return false
 		}
 	}

@@ -17,7 +17,7 @@ func (s *Service) Remove(slots *admin.Slots, filter *entry.Filter) (removed int6
 	defer s.countRemovals(-1)
 	for st, backed := range s.byStream(slots) {
 		st.mu.Lock()
-		if st.broken.Load() {
+		if st.outOfReach() {
 			unconfirmed.Join(backed)
 		} else {
 			addJSON(st, removeEffect, removal{*backed, *filter})

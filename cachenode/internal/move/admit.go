@@ -82,9 +82,20 @@ func (t *transfer) ifCurrent(e *entry.Entry, use func()) bool {
 	return current
 }
 
+// freshen makes entries from a copy, which has seen no reads, count as just used, in the order that they had.
+// Going by their times, a policy would evict the hottest first, since those were written longest ago.
+func (t *transfer) freshen(from *source, entries []entry.Entry) {
+	for i := range entries {
+		if used := &entries[i].Meta.Used; from.ticket.Copy {
+			*used = t.began - (t.began-*used)>>20
+		}
+	}
+}
+
 // admit stores those of the source's entries that are still current. It returns those that it
 // would have stored, had they come with their values.
-func (t *transfer) admit(entries []entry.Entry) (large []entry.Entry) {
+func (t *transfer) admit(from *source, entries []entry.Entry) (large []entry.Entry) {
+	t.freshen(from, entries)
 	var count, size uint64
 	for i := range entries {
 		e := &entries[i]

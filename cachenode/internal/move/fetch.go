@@ -65,7 +65,7 @@ func (t *transfer) fetchSome(ctx context.Context, from *source, keys []entry.Key
 	if err != nil || p.Next == 0 || p.Next > uint64(len(keys)) {
 		return nil, err
 	}
-	for _, e := range t.admit(p.Entries) {
+	for _, e := range t.admit(from, p.Entries) {
 		if err := t.fetchLarge(ctx, from, &e); err != nil {
 			return nil, err
 		}
@@ -90,7 +90,7 @@ func (t *transfer) fetchLarge(ctx context.Context, from *source, e *entry.Entry)
 	}
 	p, err := t.askFor(ctx, from, []entry.Key{key}, room)
 	if err == nil {
-		t.admit(p.Entries)
+		t.admit(from, p.Entries)
 	}
 	return err
 }

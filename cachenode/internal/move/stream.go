@@ -38,7 +38,7 @@ func (t *transfer) stream(ctx context.Context, from *source) error {
 		err = t.pull(ctx, from, pages)
 	}()
 	for p := range pages {
-		for _, e := range t.admit(p.Entries) {
+		for _, e := range t.admit(from, p.Entries) {
 			if err := t.persist(ctx, from, func() error { return t.fetchLarge(ctx, from, &e) }); err != nil {
 				cancel(err)
 			}

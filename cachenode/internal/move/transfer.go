@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/cachenode/engine"
 	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/ownership"
 	"github.com/setcache/setcache/cachenode/internal/pause"
@@ -34,6 +35,8 @@ type transfer struct {
 	sources []*source
 	// ownCopy is set if this node is among them.
 	ownCopy bool
+	// began is when the slots started to be served, by the engine's clock.
+	began int64
 	// fetching holds a token for each fetch under way.
 	fetching chan struct{}
 	// bringing has a channel for the hash of each large entry under way, which is closed at its end.
@@ -82,7 +85,7 @@ func (m *Mover) receive(ctx context.Context, a *ownership.Arrival) {
 		return
 	}
 
-	began, slots := time.Now(), m.Slots.SlotsOf(a).Len()
+	slots := m.Slots.SlotsOf(a).Len()
 	err := t.bringAll(ctx)
 	t.end()
 	m.Store.Reorder()
@@ -92,7 +95,7 @@ func (m *Mover) receive(ctx context.Context, a *ownership.Arrival) {
 	}
 	m.Slots.Finish(a)
 
-	log := m.Log.With("from", t.sources[0].node, "slots", slots, "took", time.Since(began))
+	log := m.Log.With("from", t.sources[0].node, "slots", slots, "took", time.Duration(engine.Now()-t.began))
 	if err != nil {
 		m.abandoned.Add(1)
 		log.Warn("a move was abandoned: the entries that had not arrived are lost", "reason", err)
@@ -138,6 +141,7 @@ func (t *transfer) serve(granted *grant) bool {
 		t.Slots.Finish(t.arrival)
 		return false
 	}
+	t.began = engine.Now()
 	t.transfers.Store(t.arrival, t)
 	t.Slots.Serve(t.arrival)
 	return true

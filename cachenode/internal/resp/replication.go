@@ -18,7 +18,8 @@ func role(c *conn, _ [][]byte) error {
 	return nil
 }
 
-// wait replies at once that no replica has the writes, since waiting would not change that.
+// wait replies at once, since a write has its second copy before its reply. It counts one replica
+// if every slot has a backup.
 func wait(c *conn, args [][]byte) error {
 	if _, ok := decimal.ParseInt(args[0]); !ok {
 		return entry.ErrNotInteger
@@ -31,6 +32,6 @@ func wait(c *conn, args [][]byte) error {
 	case timeout > math.MaxInt64-time.Now().UnixMilli():
 		return wire.Errorf("timeout is out of range")
 	}
-	c.out.Int(0)
+	c.out.Bool(c.server.opts.Cache.Replicated())
 	return nil
 }

@@ -33,6 +33,9 @@ type Cache interface {
 	// MaxValue returns the length of the longest value that can be stored now.
 	MaxValue() int64
 
+	// Replicated reports whether every slot has a backup.
+	Replicated() bool
+
 	// Layout returns the owners of all slots.
 	Layout() Layout
 
@@ -94,6 +97,10 @@ func (c cache) Remove(ctx context.Context, filter entry.Filter) (int64, error) {
 }
 
 func (c cache) MaxValue() int64 { return c.opts.Store.MaxValue() }
+
+func (c cache) Replicated() bool {
+	return !slices.ContainsFunc(c.SlotMap().Ranges, func(r admin.Range) bool { return len(r.Backups) == 0 })
+}
 
 func (c cache) Clients() *clients.Registry { return c.clients }
 

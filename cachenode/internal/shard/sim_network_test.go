@@ -35,6 +35,9 @@ type world struct {
 	// terms, if set, makes each process keep a lease.
 	terms func(ordinal int, stored *admin.SlotMap) *lease.Terms
 
+	// relayed counts the bytes on all links.
+	relayed atomic.Int64
+
 	mu        sync.Mutex
 	random    *rand.Rand
 	processes map[int]*process // the latest of each ordinal
@@ -172,6 +175,7 @@ func (w *world) relay(in, out net.Conn, from, to int) {
 	buffer := make([]byte, 32<<10)
 	for {
 		n, err := in.Read(buffer)
+		w.relayed.Add(int64(n))
 		time.Sleep(w.delay(from, to)) // the end of the stream is late too
 		if err != nil {
 			return

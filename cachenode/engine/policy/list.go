@@ -6,14 +6,19 @@ import "github.com/setcache/setcache/cachenode/engine/internal/paged"
 // oldest entry, and before it the newest. Its zero value is empty.
 //
 // Moving an entry touches three links that are rarely in the processor's cache.
-// So moves wait in a short queue until that fills or the order matters, and are
+// So moves wait in a queue until that fills or the order matters, and are
 // then made together, which overlaps their waits for memory.
 type ring struct {
-	waiting uint32
-	fetched ID     // keeps the compiler from dropping the reads of fetch
-	moves   [24]ID // as many as round the struct up to two cache lines
+	moves   []ID // its capacity grows with the list
 	links   paged.Array[ID, link]
+	fetched ID // keeps the compiler from dropping the reads of fetch
 }
+
+const (
+	fewestMoves, mostMoves = 8, 128
+	// entriesPerMove keeps the queue's memory small beside that of the links.
+	entriesPerMove = 32
+)
 
 type link struct{ prev, next ID }
 
@@ -30,6 +35,9 @@ func (r *ring) newest() ID {
 // push adds id as the newest.
 func (r *ring) push(id ID) {
 	r.settle()
+	if n := cap(r.moves); n < mostMoves && int(id) > n*entriesPerMove {
+		r.moves = make([]ID, 0, max(2*n, fewestMoves))
+	}
 	own := r.links.At(id)
 	r.append(id, own, r.links.At(None))
 }
@@ -41,9 +49,7 @@ func (r *ring) remove(id ID) {
 
 // refresh makes id the newest.
 func (r *ring) refresh(id ID) {
-	r.moves[r.waiting] = id
-	if r.waiting++; int(r.waiting) == len(r.moves) {
-		r.fetch()
+	if r.moves = append(r.moves, id); len(r.moves) == cap(r.moves) {
 		r.settle()
 	}
 }
@@ -52,10 +58,10 @@ func (r *ring) refresh(id ID) {
 // mixed with writes to the same list, each would wait for the one before.
 func (r *ring) fetch() {
 	var sum ID
-	for _, id := range &r.moves {
+	for _, id := range r.moves {
 		sum += r.links.Ref(id).next
 	}
-	for _, id := range &r.moves {
+	for _, id := range r.moves {
 		own := r.links.Ref(id)
 		sum += r.links.Ref(own.prev).next + r.links.Ref(own.next).prev
 	}
@@ -63,12 +69,15 @@ func (r *ring) fetch() {
 }
 
 func (r *ring) settle() {
-	for _, id := range r.moves[:r.waiting] {
+	if len(r.moves) > 2 {
+		r.fetch()
+	}
+	for _, id := range r.moves {
 		own := r.links.Ref(id)
 		r.unlink(*own)
 		r.append(id, own, r.links.Ref(None))
 	}
-	r.waiting = 0
+	r.moves = r.moves[:0]
 }
 
 func (r *ring) unlink(own link) {

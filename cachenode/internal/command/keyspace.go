@@ -37,6 +37,7 @@ type Keyspace interface {
 	Unchanged(key []byte, since entry.Watch) (bool, error)
 
 	// For strings.
+	GetValue(key []byte, to entry.Sink) (found bool, err error)
 	Get(key []byte, to entry.Sink) (entry.Outcome, error)
 	GetRange(key []byte, first, last int64, to entry.Sink) (entry.Outcome, error)
 	Put(key, value []byte, how entry.Write) (entry.Outcome, error)

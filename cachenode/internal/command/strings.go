@@ -9,8 +9,8 @@ import (
 )
 
 func get(db Keyspace, args [][]byte, w *wire.Writer) error {
-	old, err := db.Get(args[0], w)
-	return orNull(w, old.Found, err)
+	found, err := db.GetValue(args[0], w)
+	return orNull(w, found, err)
 }
 
 // orNull completes a reply to which the key space has written a string, if it found one.

@@ -92,6 +92,11 @@ func (s *standIn) Touch(key []byte) (entry.Outcome, error) {
 	return s.outcome(op{kind: touch, key: key}, nil)
 }
 
+func (s *standIn) GetValue(key []byte, to entry.Sink) (found bool, err error) {
+	old, err := s.Get(key, to)
+	return old.Found, err
+}
+
 func (s *standIn) Get(key []byte, to entry.Sink) (entry.Outcome, error) {
 	return s.outcome(op{kind: get, key: key}, to)
 }

@@ -31,7 +31,7 @@ func newPipeline(s *Store, length int, command func(*pipeline, []byte)) *pipelin
 
 var forHours = entry.Write{Expiry: entry.Expiry{Mode: entry.After, Millis: 1e7}}
 
-func (p *pipeline) get(key []byte)         { _, _ = p.db.Get(key, &p.sink) }
+func (p *pipeline) get(key []byte)         { _, _ = p.db.GetValue(key, &p.sink) }
 func (p *pipeline) peek(key []byte)        { _, _ = p.db.Peek(key) }
 func (p *pipeline) set(key []byte)         { _, _ = p.db.Put(key, p.value, entry.Write{}) }
 func (p *pipeline) setExpiring(key []byte) { _, _ = p.db.Put(key, p.value, forHours) }

@@ -7,6 +7,28 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/store/squeeze"
 )
 
+// GetValue is [DB.Get] for a caller that needs no description of the entry.
+func (db *DB) GetValue(key []byte, to entry.Sink) (found bool, err error) {
+	db.at(key)
+	if db.blank {
+		return false, nil
+	}
+	var r read
+	found = db.view(db.key, func(v packed.Value, meta engine.Meta) {
+		if data, plain := v.Plain(); plain {
+			r.space, r.err = to.Space(len(data))
+			copy(r.space, data)
+		} else {
+			r = db.beginRead(v, meta, 0, -1, to)
+		}
+	})
+	if !db.found.Found {
+		return found, r.err
+	}
+	err = db.endRead(r, to)
+	return db.found.Found, err
+}
+
 // Get copies the string under key to a sink. It counts as a hit or a miss.
 func (db *DB) Get(key []byte, to entry.Sink) (entry.Outcome, error) {
 	return db.GetRange(key, 0, -1, to)
@@ -18,32 +40,42 @@ func (db *DB) GetRange(key []byte, first, last int64, to entry.Sink) (entry.Outc
 	if db.blank {
 		return db.found, nil
 	}
-	var (
-		space []byte
-		from  int64
-		err   error
-	)
-	db.view(db.key, func(v packed.Value, meta engine.Meta) {
-		var content packed.Content
-		db.describe(&content, v, meta)
-		if content.Type != entry.String {
-			err = entry.ErrWrongType
-			return
-		}
-		var end int64
-		from, end = clampRange(first, last, db.found.Meta.Length)
-		if space, err = to.Space(int(end - from)); content.Codec == entry.None {
-			copy(space, content.Data[from:])
-		}
-	})
-	if err == nil && db.found.Found {
-		db.sink = to
-		// Decompressing is slow, and so happens outside the set's lock.
-		if db.found.Meta.Codec != entry.None {
-			err = db.load(space, int(from))
-		}
-	}
+	var r read
+	db.view(db.key, func(v packed.Value, meta engine.Meta) { r = db.beginRead(v, meta, first, last, to) })
+	err := db.endRead(r, to)
 	return db.found, err
+}
+
+// A read is a string on its way to a sink: space is for its bytes from an offset on.
+type read struct {
+	space []byte
+	from  int64
+	err   error
+}
+
+// beginRead describes an entry, and copies its string unless that is compressed. It runs under the set's lock.
+func (db *DB) beginRead(v packed.Value, meta engine.Meta, first, last int64, to entry.Sink) read {
+	var content packed.Content
+	if db.describe(&content, v, meta); content.Type != entry.String {
+		return read{err: entry.ErrWrongType}
+	}
+	from, end := clampRange(first, last, db.found.Meta.Length)
+	space, err := to.Space(int(end - from))
+	if content.Codec == entry.None {
+		copy(space, content.Data[from:])
+	}
+	return read{space, from, err}
+}
+
+// endRead decompresses, which is slow, and so happens outside the set's lock.
+func (db *DB) endRead(r read, to entry.Sink) error {
+	if r.err != nil || !db.found.Found {
+		return r.err
+	}
+	if db.sink = to; db.found.Meta.Codec == entry.None {
+		return nil
+	}
+	return db.load(r.space, int(r.from))
 }
 
 // clampRange turns GETRANGE's inclusive offsets, which count from the end if they are

@@ -51,6 +51,13 @@ func ValueOf(c *Content) Value { return Value{draft: c} }
 // Read sets c to the content of a value that came from a [Storage].
 func (v Value) Read(c *Content) { body(raw.Bytes(v.body)).read(c) }
 
+// Plain returns the data of a value that came from a [Storage], if that is all there is to it: an
+// uncompressed string with no content type and no far deadline.
+func (v Value) Plain() (data []byte, ok bool) {
+	length, tag, rest := cutTagged(raw.Bytes(v.body)[timesLen:])
+	return rest[:length], tag == 0
+}
+
 // SetOrigin changes that of a value that came from a [Storage], in its record.
 func (v Value) SetOrigin(origin entry.Origin) {
 	b := body(raw.Bytes(v.body))

@@ -30,6 +30,12 @@ type hashed struct {
 
 func (x *index) segment(hash uint64) *segment { return x.directory[hash>>(64-x.depth)] }
 
+// home returns the group where a search for hash starts.
+func (x *index) home(hash uint64) *group {
+	s := x.segment(hash)
+	return s.group(s.home(hash))
+}
+
 func (x *index) find(hash uint64, is func(policy.ID) bool) policy.ID {
 	if x.count == 0 {
 		return policy.None

@@ -57,8 +57,7 @@ func (l *lookup) memory(step int) []byte {
 	switch s := l.set; {
 	case s.index.count == 0:
 	case step == 0:
-		segment := s.index.segment(l.hash)
-		return segment.group(segment.home(l.hash)).tags[:1]
+		return s.index.home(l.hash).tags[:1]
 	case step == 1:
 		if l.id = s.index.segment(l.hash).guess(l.hash); l.id != policy.None {
 			return s.table.at(l.id)[:]

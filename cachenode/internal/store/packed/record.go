@@ -84,11 +84,6 @@ func (r record) split() (Key, body) {
 	return NewKey(db, rest[:length]), rest[length:]
 }
 
-func (r record) key() Key {
-	k, _ := r.split()
-	return k
-}
-
 func (r record) body() body {
 	_, b := r.split()
 	return b

@@ -16,30 +16,37 @@ type Storage struct {
 	table table
 
 	// The engine asks about one entry several times in a row, so the last one is kept at hand.
-	opened policy.ID
-	record record
-	bodyAt uint32
+	opened         policy.ID
+	nameAt, bodyAt uint32
+	cell           *cell
+	record         record
 }
 
 // open makes an entry the one at hand.
 func (s *Storage) open(id policy.ID) {
 	if id != s.opened {
-		s.hold(id, s.pool.arena.Block(s.table.at(id).ref()))
+		s.load(id)
 	}
 }
 
-func (s *Storage) hold(id policy.ID, r record) {
-	s.opened, s.record, s.bodyAt = id, r, uint32(len(r)-len(r.body()))
+func (s *Storage) load(id policy.ID) {
+	s.opened, s.cell = id, s.table.at(id)
+	s.record = s.pool.arena.Block(s.cell.ref())
+	length, _, name := cutTagged(s.record)
+	s.nameAt = uint32(len(s.record) - len(name))
+	s.bodyAt = s.nameAt + uint32(length)
 }
 
-func (s *Storage) body(id policy.ID) body {
-	s.open(id)
-	return body(s.record[s.bodyAt:])
-}
+// key and body return those of the entry at hand.
+func (s *Storage) key() Key   { return NewKey(s.record[0]&tagMask, s.record[s.nameAt:s.bodyAt]) }
+func (s *Storage) body() body { return body(s.record[s.bodyAt:]) }
 
-// Find implements [engine.Storage].
+// Find implements [engine.Storage]. It leaves the entry at hand.
 func (s *Storage) Find(hash uint64, key Key) policy.ID {
-	return s.index.find(hash, func(id policy.ID) bool { return s.Key(id) == key })
+	return s.index.find(hash, func(id policy.ID) bool {
+		s.open(id)
+		return s.key() == key
+	})
 }
 
 // Add implements [engine.Storage].
@@ -51,10 +58,10 @@ func (s *Storage) Add(hash uint64, key Key, value Value, meta engine.Meta) polic
 	if grew {
 		s.pool.numbers.Add(1)
 	}
-	ref, r := s.pool.alloc(key, recordLen(key, value))
-	s.hold(id, r)
-	s.body(id).set(value, meta.Written, meta.Used)
+	ref, _ := s.pool.alloc(key, recordLen(key, value))
 	s.table.at(id).set(ref, toMillis(meta.Expires))
+	s.load(id)
+	s.body().set(value, meta.Written, meta.Used)
 	s.index.add(hash, id)
 	if next := value.collection(); next != nil {
 		s.pool.exchange(nil, next)
@@ -81,40 +88,38 @@ func (s *Storage) rehash(dst []hashed, ids []policy.ID) []hashed {
 
 // Replace implements [engine.Storage].
 func (s *Storage) Replace(id policy.ID, value Value, meta engine.Meta) {
-	if old, next := s.body(id).collection(), value.collection(); old != nil || next != nil {
+	s.open(id)
+	if old, next := s.body().collection(), value.collection(); old != nil || next != nil {
 		s.pool.exchange(old, next)
 	}
 	if n := int(s.bodyAt) + value.bodyLen(); arena.Footprint(n) != len(s.record) {
 		s.move(n, 0)
 	}
-	s.body(id).set(value, meta.Written, meta.Used)
+	s.body().set(value, meta.Written, meta.Used)
 	s.SetExpires(id, meta.Expires)
 }
 
 // move gives the entry at hand a new record of n bytes, with the label and kept bytes of the body.
 func (s *Storage) move(n, kept int) {
-	c := s.table.at(s.opened)
-	key, body := s.record.split()
-	ref, r := s.pool.alloc(key, n)
-	copy(r.body(), body[:kept])
-	s.pool.arena.Free(c.ref())
-	c.set(ref, c.millis())
+	ref, r := s.pool.alloc(s.key(), n)
+	copy(r[s.bodyAt:], s.body()[:kept])
+	s.pool.arena.Free(s.cell.ref())
+	s.cell.set(ref, s.cell.millis())
 	s.record = r
 }
 
 // Relocate moves the record of key, if there is one, out of a slab that is draining.
 func (s *Storage) Relocate(hash uint64, key Key) {
-	if id := s.Find(hash, key); id != policy.None {
-		kept := len(s.body(id))
-		s.move(len(s.record), kept)
+	if s.Find(hash, key) != policy.None {
+		s.move(len(s.record), len(s.body()))
 	}
 }
 
 // Fill copies data into the value of key at an offset, unless the entry has gone.
 func (s *Storage) Fill(hash uint64, key Key, offset int, data []byte) {
-	if id := s.Find(hash, key); id != policy.None {
+	if s.Find(hash, key) != policy.None {
 		var c Content
-		s.body(id).read(&c)
+		s.body().read(&c)
 		copy(c.Data[offset:], data)
 	}
 }
@@ -128,18 +133,20 @@ func (s *Storage) Losing(id policy.ID) {
 
 // Remove implements [engine.Storage].
 func (s *Storage) Remove(id policy.ID) {
-	s.index.remove(s.hash(s.Key(id)), id)
+	hash := s.hash(s.Key(id))
+	raw.Prefetch(s.index.home(hash)) // This wait overlaps with that for the census.
 	s.free(id)
+	s.index.remove(hash, id)
 	s.table.give(id)
 }
 
 func (s *Storage) free(id policy.ID) {
-	c := s.table.at(id)
-	s.pool.census.add(s.Key(id), -tallyOf(c.millis()))
-	if old := s.body(id).collection(); old != nil {
+	s.open(id)
+	s.pool.census.add(s.key(), -tallyOf(s.cell.millis()))
+	if old := s.body().collection(); old != nil {
 		s.pool.exchange(old, nil)
 	}
-	s.pool.arena.Free(c.ref())
+	s.pool.arena.Free(s.cell.ref())
 	s.opened = policy.None
 }
 
@@ -151,7 +158,7 @@ func (s *Storage) Clear() {
 		}
 	}
 	s.pool.numbers.Add(-int64(s.table.last))
-	s.index, s.table = index{}, table{}
+	*s = Storage{pool: s.pool, hash: s.hash}
 }
 
 // Has implements [engine.Storage].
@@ -160,25 +167,32 @@ func (s *Storage) Has(id policy.ID) bool { return s.table.find(id) != nil }
 // Key implements [engine.Storage].
 func (s *Storage) Key(id policy.ID) Key {
 	s.open(id)
-	return s.record.key()
+	return s.key()
 }
 
 // Value implements [engine.Storage].
-func (s *Storage) Value(id policy.ID) Value { return Value{body: raw.String(s.body(id))} }
+func (s *Storage) Value(id policy.ID) Value {
+	s.open(id)
+	return Value{body: raw.String(s.body())}
+}
 
 // Meta implements [engine.Storage]. The size is always what [Size] returns.
 func (s *Storage) Meta(id policy.ID) engine.Meta {
-	b := s.body(id)
+	s.open(id)
+	b := s.body()
 	return engine.Meta{
 		Size:    int64(len(s.record)) + Overhead + externalSize(b.collection()),
 		Written: b.written(),
 		Used:    b.used(),
-		Expires: s.table.at(id).millis() * nanosPerMilli,
+		Expires: s.cell.millis() * nanosPerMilli,
 	}
 }
 
 // Expires implements [engine.Storage].
 func (s *Storage) Expires(id policy.ID) int64 {
+	if id == s.opened && id != policy.None {
+		return s.cell.millis() * nanosPerMilli
+	}
 	if c := s.table.find(id); c != nil {
 		return c.millis() * nanosPerMilli
 	}
@@ -186,15 +200,18 @@ func (s *Storage) Expires(id policy.ID) int64 {
 }
 
 // SetUsed implements [engine.Storage].
-func (s *Storage) SetUsed(id policy.ID, used int64) { s.body(id).setUsed(used) }
+func (s *Storage) SetUsed(id policy.ID, used int64) {
+	s.open(id)
+	s.body().setUsed(used)
+}
 
 // SetExpires implements [engine.Storage].
 func (s *Storage) SetExpires(id policy.ID, expires int64) {
-	c := s.table.at(id)
-	if change := tallyOf(expires) - tallyOf(c.millis()); change != 0 {
-		s.pool.census.add(s.Key(id), change)
+	s.open(id)
+	if change := tallyOf(expires) - tallyOf(s.cell.millis()); change != 0 {
+		s.pool.census.add(s.key(), change)
 	}
-	c.set(c.ref(), toMillis(expires))
+	s.cell.set(s.cell.ref(), toMillis(expires))
 }
 
 // Scan implements [engine.Storage]. It appends the entries in the order of their hashes.

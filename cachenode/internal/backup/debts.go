@@ -21,8 +21,9 @@ type debt struct {
 	slots  []uint16
 }
 
-// Owe adds the effects on a slot, which is locked. That holds for a read too: it must not return what could be undone.
-func (s *Service) Owe(d *Debts, slot int) {
+// Owe adds the effects on a slot, which is locked, and reports whether there are any. That holds for
+// a read too: it must not return what could be undone.
+func (s *Service) Owe(d *Debts, slot int) (owes bool) {
 	r := s.routes.Load()
 	for _, st := range r.of(slot) {
 		tick := r.latest[slot].Load()
@@ -35,7 +36,9 @@ func (s *Service) Owe(d *Debts, slot int) {
 		}
 		owed := &d.all[i]
 		owed.stream, owed.tick, owed.slots = st, max(owed.tick, tick), append(owed.slots, uint16(slot))
+		owes = true
 	}
+	return owes
 }
 
 // Await waits for the backups, after a call of beforeWaiting, and reports whether all have confirmed.

@@ -32,6 +32,9 @@ type Lease struct {
 // the lease's memory, perhaps more than once. It must make the client's reads and writes fail.
 func (b *Budget) Lease(abort func()) *Lease { return &Lease{budget: b, abort: abort} }
 
+// Holds reports whether the lease has any memory.
+func (l *Lease) Holds() bool { return l.holding.Load() }
+
 // Grow waits until the lease may hold n more bytes. It fails only when ctx ends first.
 func (l *Lease) Grow(ctx context.Context, n int) error {
 	err := l.obtain(ctx, n)

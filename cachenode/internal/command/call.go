@@ -22,6 +22,8 @@ type Call struct {
 	Isolated bool
 
 	Status Status
+	// Awaited is set, in a shared batch, while the call's outcome depends on a wait for another node.
+	Awaited bool
 	// Guarded is how many of the calls that are chained to a [Guard] depend on it.
 	Guarded int
 	// Need is the room for its reply that a Pending call is known to need.
@@ -109,6 +111,11 @@ type Batch struct {
 	// that needs more stays Pending, even if it is the first. An atomic group states its need in
 	// its first call, and once it has begun it can exceed the room.
 	Room int
+	// Answer is set if several clients share the batch, none of whom should wait for another. Each of
+	// its calls must have one key. The router makes one attempt, and leaves Pending what cannot run at once.
+	// It calls Answer before each wait and at the end, to let the clients go on who have no call that is
+	// Awaited. Answer returns how many of those had all their replies.
+	Answer func() (clients int)
 }
 
 // Add appends a call, and returns it for the caller to fill in before the next Add.
@@ -126,7 +133,7 @@ func (b *Batch) Chain(first int) {
 
 // Reset empties the batch. It keeps the memory of an ordinary batch and lets go of a large one's.
 func (b *Batch) Reset() {
-	const keptCalls = 256
+	const keptCalls = 512
 	if cap(b.Calls) > keptCalls {
 		b.Calls = nil
 	}

@@ -75,16 +75,36 @@ type observed struct {
 var origin = time.Now()
 
 func (o *observed) Do(ctx context.Context, b *command.Batch) {
-	// A batch may take several calls. It counts in the one that runs its first command.
-	fresh := unstarted(b)
-	start := time.Since(origin)
+	if b.Answer != nil {
+		o.doShared(ctx, b)
+		return
+	}
+	before, start := pending(b), time.Since(origin)
 	o.Cache.Do(ctx, b)
 	o.latency.Observe((time.Since(origin) - start).Seconds())
-	if fresh && !unstarted(b) {
-		o.operations.Add(float64(len(b.Calls)))
-	}
+	o.operations.Add(float64(before - pending(b)))
 }
 
-func unstarted(b *command.Batch) bool {
-	return len(b.Calls) > 0 && b.Calls[0].Status == command.Pending
+// doShared times each client's part of a batch, up to the moment at which it is answered.
+func (o *observed) doShared(ctx context.Context, b *command.Batch) {
+	answer, start := b.Answer, time.Since(origin)
+	b.Answer = func() int {
+		took, clients := time.Since(origin)-start, answer()
+		for range clients {
+			o.latency.Observe(took.Seconds())
+		}
+		return clients
+	}
+	o.Cache.Do(ctx, b)
+	b.Answer = answer
+	o.operations.Add(float64(len(b.Calls) - pending(b)))
+}
+
+func pending(b *command.Batch) (calls int) {
+	for i := range b.Calls {
+		if b.Calls[i].Status == command.Pending {
+			calls++
+		}
+	}
+	return calls
 }

@@ -77,6 +77,13 @@ func (c *conn) send(call uint32, method Method, m *Message) bool {
 	return true
 }
 
+// congested reports whether senders are close to having to wait.
+func (c *conn) congested() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return len(c.queued) > maxQueued/2
+}
+
 func (c *conn) sendLarge(h header, m *Message) bool {
 	c.turn <- struct{}{}
 	defer func() { <-c.turn }()

@@ -39,13 +39,27 @@ type Call struct {
 	// Reply is valid after a Wait without error. Its memory is reused by the next call,
 	// unless the caller takes it by setting Reply to nil.
 	Reply []byte
-	done  chan error
+	// Notify, if it is set, is offered a token when the call ends. It lets a caller wait for any of several.
+	Notify chan<- struct{}
+	done   chan error
 	// beatsLeft counts down to the call's timeout. The link's callsMu guards it.
 	beatsLeft int
 }
 
 // Wait returns when the reply has arrived, the link has failed, or the call has timed out.
 func (c *Call) Wait() error { return <-c.done }
+
+// Ended reports whether Wait would return at once.
+func (c *Call) Ended() bool { return len(c.done) > 0 }
+
+func (c *Call) end(err error) {
+	notify := c.Notify // The call is its caller's again once done has been sent to.
+	c.done <- err
+	select {
+	case notify <- struct{}{}:
+	default:
+	}
+}
 
 // A Link is the calling end of a connection.
 type Link struct {
@@ -99,7 +113,7 @@ func (l *Link) start(call *Call, method Method, request *Message, beats int) {
 		call.done = make(chan error, 1)
 	}
 	if call.Reply = recycle(call.Reply); request.Len() > maxPayload {
-		call.done <- fmt.Errorf("%w: %d bytes exceed the limit of %d", ErrNotSent, request.Len(), maxPayload)
+		call.end(fmt.Errorf("%w: %d bytes exceed the limit of %d", ErrNotSent, request.Len(), maxPayload))
 		return
 	}
 	l.callsMu.Lock()
@@ -109,7 +123,7 @@ func (l *Link) start(call *Call, method Method, request *Message, beats int) {
 	l.callsMu.Unlock()
 
 	if !l.send(id, method, request) && l.take(id) != nil {
-		call.done <- fmt.Errorf("%w: %w", ErrNotSent, context.Cause(l.ctx))
+		call.end(fmt.Errorf("%w: %w", ErrNotSent, context.Cause(l.ctx)))
 	}
 }
 
@@ -146,7 +160,7 @@ func (l *Link) endCalls(beats int, err error) {
 	for id, call := range l.calls {
 		if call.beatsLeft -= beats; call.beatsLeft <= 0 {
 			delete(l.calls, id)
-			call.done <- err
+			call.end(err)
 		}
 	}
 }
@@ -177,9 +191,9 @@ func (l *Link) readReply() error {
 	}
 	call.Reply, err = l.readPayload(h, call.Reply)
 	if err == nil && h.method != kindReply {
-		call.done <- fmt.Errorf("%w: %.200s", ErrRefused, call.Reply)
+		call.end(fmt.Errorf("%w: %.200s", ErrRefused, call.Reply))
 		return nil
 	}
-	call.done <- err
+	call.end(err)
 	return err
 }

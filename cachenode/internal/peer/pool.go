@@ -124,6 +124,17 @@ func (p *Pool) remote(node int) *remote {
 	return r
 }
 
+// Ready returns the link to a node if it is open, speaks this version and takes a small frame without a wait, or else nil.
+func (p *Pool) Ready(node int) *Link {
+	p.mu.Lock()
+	l := p.remote(node).link
+	p.mu.Unlock()
+	if l == nil || l.Legacy || l.ctx.Err() != nil || l.congested() {
+		return nil
+	}
+	return l
+}
+
 // Link returns the link to a node, which it opens if need be. Its error is an [ErrNotSent].
 func (p *Pool) Link(node int) (*Link, error) {
 	p.mu.Lock()

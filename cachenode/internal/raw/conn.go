@@ -8,11 +8,7 @@ import (
 	"os"
 	"sync"
 	"syscall"
-	"unsafe"
 )
-
-// maxTransfer is the most that one raw call moves. More would keep the scheduler waiting too long.
-const maxTransfer = 256 << 10
 
 // Conn returns a connection that behaves as c does, and is cheaper to read and write if c is TCP.
 func Conn(c net.Conn) net.Conn {
@@ -25,8 +21,8 @@ func Conn(c net.Conn) net.Conn {
 		return c
 	}
 	fast := &conn{TCPConn: tcp}
-	fast.in.prepare("read", syscall.SYS_RECVFROM, 0, socket.Read)
-	fast.out.prepare("write", syscall.SYS_SENDTO, syscall.MSG_NOSIGNAL, socket.Write)
+	fast.in.prepare("read", Receive, socket.Read)
+	fast.out.prepare("write", Send, socket.Write)
 	return fast
 }
 
@@ -45,7 +41,6 @@ func (c *conn) Read(p []byte) (int, error) {
 	if n == 0 && err == nil {
 		return 0, io.EOF
 	}
-	keepPreempting()
 	return n, err
 }
 
@@ -69,21 +64,20 @@ type direction struct {
 
 	mu    sync.Mutex
 	data  []byte
-	moved uintptr
+	moved int
 	errno syscall.Errno
 }
 
-func (d *direction) prepare(name string, trap, flags uintptr, await func(func(uintptr) bool) error) {
+func (d *direction) prepare(name string, call func(fd int, p []byte) (int, syscall.Errno), await func(func(uintptr) bool) error) {
 	d.name, d.await = name, await
 	d.attempt = func(fd uintptr) bool {
-		// The socket does not block, so the call returns at once and no signal interrupts it.
-		d.moved, _, d.errno = syscall.RawSyscall6(trap, fd, uintptr(unsafe.Pointer(&d.data[0])), uintptr(len(d.data)), flags, 0, 0)
+		d.moved, d.errno = call(int(fd), d.data)
 		return d.errno != syscall.EAGAIN
 	}
 }
 
 func (d *direction) transfer(c net.Conn, p []byte) (int, error) {
-	d.data = p[:min(len(p), maxTransfer)]
+	d.data = p
 	err := d.await(d.attempt)
 	d.data = nil
 	switch {
@@ -92,5 +86,5 @@ func (d *direction) transfer(c net.Conn, p []byte) (int, error) {
 	case d.errno != 0:
 		return 0, &net.OpError{Op: d.name, Net: "tcp", Source: c.LocalAddr(), Addr: c.RemoteAddr(), Err: os.NewSyscallError(d.name, d.errno)}
 	}
-	return int(d.moved), nil
+	return d.moved, nil
 }

@@ -2,8 +2,8 @@
 //
 //   - [String] and [Bytes] convert without a copy. The engine's keys must be comparable, and
 //     copying each into a string would allocate.
-//   - [Conn] reads and writes a socket without telling Go's scheduler, which prepares for every
-//     system call to block. These never do, and that preparation costs about as much as a GET.
+//   - [Conn], [Receive], [Send] and [Events] use sockets without telling Go's scheduler, which prepares
+//     for every system call to block. These never do, and that preparation costs about as much as a GET.
 //   - [Prefetch] lets the cache misses of a pipeline overlap. An ordinary load would not do,
 //     because the next lock or unlock waits for it.
 //   - [Uptime] reads the clock of leases, likewise unknown to the scheduler.

@@ -96,6 +96,11 @@ func (c *conn) do(unsent int) {
 
 // sendReplies answers all requests of a batch that has been started, and empties it.
 func (c *conn) sendReplies() {
+	c.answerRequests()
+	c.clearBatch()
+}
+
+func (c *conn) answerRequests() {
 	for _, r := range c.requests {
 		switch r.calls {
 		case 0:
@@ -108,7 +113,6 @@ func (c *conn) sendReplies() {
 			j.finish()
 		}
 	}
-	c.clearBatch()
 }
 
 // next returns the next call with its outcome, which is valid until the one after it is asked for.

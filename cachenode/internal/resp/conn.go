@@ -21,7 +21,8 @@ import (
 // stopGrace is how long a shutdown waits for the rest of a command or a transaction.
 const stopGrace = time.Second
 
-// A conn is one client's connection. One goroutine serves it.
+// A conn is one client's connection. One goroutine at a time serves it: that of a [round], or its own.
+// While it is parked it has none.
 type conn struct {
 	server *Server
 	client net.Conn
@@ -52,7 +53,7 @@ type conn struct {
 	from entry.Client
 
 	lastCommand atomic.Pointer[command.Command]
-	// mu lets other connections read the profile. Its own goroutine locks only to write.
+	// mu lets other connections read the profile. The connection itself locks only to write.
 	mu sync.Mutex
 	profile
 }
@@ -68,8 +69,9 @@ type profile struct {
 }
 
 func newConn(s *Server, client net.Conn) *conn {
-	c := &conn{server: s, client: client, opened: time.Now()}
-	c.socket = socket.New(client, s.opts.Budget, c.maxRequest)
+	c := &conn{server: s, opened: time.Now()}
+	c.client = s.poll(client, c)
+	c.socket = socket.New(c.client, s.opts.Budget, c.maxRequest)
 	c.output = c.socket
 	c.parser.Check, c.parser.Reserve = c.checkClaim, c.reserveArguments
 	c.known = s.clientsOfNode.Add(c)
@@ -77,16 +79,49 @@ func newConn(s *Server, client net.Conn) *conn {
 	return c
 }
 
+// serve begins to serve a new connection.
 func (c *conn) serve() {
-	defer c.socket.Close()
-	defer c.leave()
 	if secured, ok := c.client.(*tls.Conn); ok && !c.shakeHands(secured) {
+		c.end()
 		return
 	}
 	c.setAuthenticated(!c.server.opts.Auth.Required())
-	for !c.closing && c.receive() {
-		c.respond()
+	if !c.park() {
+		c.run()
 	}
+}
+
+// run serves the connection alone, until it is parked or has ended.
+func (c *conn) run() {
+	if c.workspace != nil || len(c.socket.Buffered()) > 0 { // a round has left it something
+		c.respond()
+	} else {
+		c.serveInput()
+	}
+	for !c.closing {
+		if c.park() {
+			return
+		}
+		c.serveInput()
+	}
+	c.end()
+}
+
+func (c *conn) serveInput() {
+	if c.receive() {
+		c.respond()
+	} else {
+		c.closing = true
+	}
+}
+
+// park leaves the connection to its event loop, if it can. The caller must then not touch it again.
+func (c *conn) park() bool { return !c.server.stopping.Load() && c.socket.Park() }
+
+func (c *conn) end() {
+	c.leave()
+	c.socket.Close()
+	c.server.forget(c)
 }
 
 // shakeHands reports whether TLS is set up. It tells a client that speaks plain text so.

@@ -14,7 +14,11 @@ const largeRequest = 1 << 20
 
 // respond runs the commands that have arrived, and sends their replies.
 func (c *conn) respond() {
-	c.takeWorkspace()
+	if c.workspace == nil {
+		c.takeWorkspace()
+	} else {
+		c.sendReplies() // to what a round has begun
+	}
 	defer c.returnWorkspace()
 	c.sendPushes()
 	var commands int64
@@ -49,10 +53,7 @@ func (c *conn) respond() {
 
 // dispatch checks a command in the order that Redis does, and queues or executes it.
 func (c *conn) dispatch(request [][]byte) {
-	cmd, args, err := c.server.commands.Resolve(request)
-	if c.lastCommand.Load() != cmd {
-		c.lastCommand.Store(cmd)
-	}
+	cmd, args, err := c.resolve(request)
 	switch {
 	case err != nil && looksLikeHTTP(request[0]):
 		c.closing = true
@@ -62,7 +63,7 @@ func (c *conn) dispatch(request [][]byte) {
 		c.reject(cmd, errNoAuth)
 	case cmd.Has(command.Nests) && longestKey(cmd, args) > entry.MaxKey:
 		c.reject(cmd, entry.LongKey(longestKey(cmd, args)))
-	case c.server.opts.Cluster && !cmd.Keys.One() && !new(sameSlot).admits(cmd, args):
+	case c.crossesSlots(cmd, args):
 		c.reject(cmd, errCrossSlot)
 	case c.onlyListens() && !allowedWhileListening(cmd):
 		c.reject(cmd, errListening(cmd))
@@ -71,6 +72,14 @@ func (c *conn) dispatch(request [][]byte) {
 	default:
 		c.execute(cmd, args)
 	}
+}
+
+// resolve finds the command of a request, and notes it for CLIENT LIST.
+func (c *conn) resolve(request [][]byte) (cmd *command.Command, args [][]byte, err error) {
+	if cmd, args, err = c.server.commands.Resolve(request); c.lastCommand.Load() != cmd {
+		c.lastCommand.Store(cmd)
+	}
+	return cmd, args, err
 }
 
 // execute runs a command of the connection's own, or adds any other to the batch.
@@ -111,6 +120,10 @@ func (c *conn) reject(cmd *command.Command, err error) {
 
 // looksLikeHTTP spots a web page that makes a browser post commands to a node on loopback.
 func looksLikeHTTP(name []byte) bool { return command.Is(name, "post") || command.Is(name, "host:") }
+
+func (c *conn) crossesSlots(cmd *command.Command, args [][]byte) bool {
+	return c.server.opts.Cluster && !cmd.Keys.One() && !new(sameSlot).admits(cmd, args)
+}
 
 // sameSlot checks the cluster port's rule that all keys of a command or a transaction share a slot.
 type sameSlot struct {

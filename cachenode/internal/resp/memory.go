@@ -34,6 +34,14 @@ func (c *conn) reserve(n int) {
 	}
 }
 
+// charge pays for n bytes of replies that the workspace has taken over from a round.
+func (c *conn) charge(n int) {
+	if n > c.size.replies {
+		c.socket.Lease.Charge(n)
+		c.reserved += n
+	}
+}
+
 // reserveArguments pays for a long request's arguments before the parser collects them.
 func (c *conn) reserveArguments(count int) {
 	if count*argumentBytes > budget.Free {

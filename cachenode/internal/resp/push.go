@@ -5,7 +5,7 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/decimal"
 )
 
-// Only a connection's own goroutine writes its pushes, and only while every command that has run
+// A connection writes its pushes itself, never in a round, and only while every command that has run
 // has had its reply. So an invalidation never overtakes the value that it concerns, even if it
 // has reached this node first, and a message never overtakes the confirmation of its subscription.
 

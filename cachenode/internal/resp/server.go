@@ -18,6 +18,7 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/budget"
 	"github.com/setcache/setcache/cachenode/internal/clients"
 	"github.com/setcache/setcache/cachenode/internal/command"
+	"github.com/setcache/setcache/cachenode/internal/resp/poll"
 	"github.com/setcache/setcache/cachenode/internal/resp/socket"
 	"github.com/setcache/setcache/cachenode/internal/shard"
 )
@@ -46,15 +47,18 @@ type Server struct {
 	ctx    context.Context
 	cancel context.CancelFunc
 
+	crew crew
+
 	accepted, rejected, processed atomic.Int64
 	// refusing has an element for each client that is being told that there is no room.
 	refusing chan struct{}
 
-	// mu guards listeners and conns. Once stopping is set, which happens under it,
+	// mu guards listeners, loops and conns. Once stopping is set, which happens under it,
 	// nothing is added to them or to running.
 	mu        sync.Mutex
 	stopping  atomic.Bool
 	listeners []net.Listener
+	loops     []*poll.Loop[*conn]
 	conns     map[*conn]struct{}
 	running   sync.WaitGroup
 }
@@ -79,7 +83,10 @@ func NewServer(opts Options) *Server {
 func (s *Server) Serve(l net.Listener) error {
 	defer l.Close()
 	s.mu.Lock()
-	s.listeners = append(s.listeners, l)
+	if !s.stopping.Load() {
+		s.listeners = append(s.listeners, l)
+		s.startLoops()
+	}
 	s.mu.Unlock()
 
 	for !s.stopping.Load() {
@@ -112,13 +119,12 @@ func (s *Server) admit(client net.Conn) {
 	s.accepted.Add(1)
 	c := newConn(s, client)
 	s.conns[c] = struct{}{}
-	s.running.Go(func() {
-		defer s.forget(c)
-		c.serve()
-	})
+	s.running.Add(1)
+	go c.serve()
 }
 
 func (s *Server) forget(c *conn) {
+	defer s.running.Done()
 	s.opts.Budget.Leave()
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -166,6 +172,7 @@ func (s *Server) Shutdown(ctx context.Context) error {
 		}
 	})
 	s.running.Wait()
+	s.stopLoops()
 	s.cancel()
 	if !inTime() {
 		return ctx.Err()

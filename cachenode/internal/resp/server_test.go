@@ -188,7 +188,9 @@ func FuzzConnection(f *testing.F) {
 		opts := optionsFor(cache)
 		opts.Cluster = cluster
 		s := newScript(input)
-		newConn(NewServer(opts), s).serve()
+		server := NewServer(opts)
+		server.admit(s)
+		server.running.Wait()
 		if _, err := cache.Remove(t.Context(), entry.Filter{}); err != nil {
 			t.Fatal(err)
 		}

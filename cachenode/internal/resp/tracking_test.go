@@ -101,14 +101,26 @@ type overtakenCache struct {
 }
 
 func (c *overtakenCache) Do(ctx context.Context, b *command.Batch) {
+	answer := b.Answer
+	overtake := func() {
+		if b.Calls[0].Status != command.Pending {
+			c.meanwhile()
+		}
+	}
+	if answer == nil {
+		defer overtake()
+	} else {
+		b.Answer = func() int { overtake(); return answer() }
+		defer func() { b.Answer = answer }()
+	}
 	c.Cache.Do(ctx, b)
-	c.meanwhile()
 }
 
 func TestAnInvalidationNeverOvertakesItsValue(t *testing.T) {
 	cluster, servers := startNodes(t, 3)
 	key, writer := keyOn(1, "k"), dial(t, servers[1].addr)
 	writer.check("SET "+key+" old", "+OK")
+	dial(t, servers[0].addr).check("GET "+key, "$old") // which opens the link
 	read, posted := make(chan struct{}), make(chan struct{})
 	cache := &overtakenCache{cluster.Nodes[0].Whole(), func() { close(read); <-posted }}
 	tracker := trackerOn(t, start(t, optionsFor(cache)), "")
@@ -116,7 +128,7 @@ func TestAnInvalidationNeverOvertakesItsValue(t *testing.T) {
 	tracker.send(encode("GET", key))
 	<-read
 	writer.check("SET "+key+" new", "+OK")
-	eventually(t, "the invalidation has come", cache.Clients().All()[0].HasMail)
+	eventually(t, "the invalidation has come", cache.Clients().All()[1].HasMail)
 	close(posted)
 	tracker.expect("$old", invalidate(key))
 }

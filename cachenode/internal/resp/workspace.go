@@ -86,7 +86,7 @@ func (c *conn) makeRoomForArguments() {
 	}
 }
 
-func (c *conn) dropArguments() {
-	clear(c.args)
-	c.args = c.args[:0]
+func (w *workspace) dropArguments() {
+	clear(w.args)
+	w.args = w.args[:0]
 }

@@ -40,7 +40,7 @@ func (w *worker) runWithBackups(s *Step, room int) {
 		}
 	}
 	for slot := range s.slots() {
-		w.Backups.Owe(w.debts, slot)
+		s.Awaited = w.Backups.Owe(w.debts, slot) || s.Awaited
 	}
 }
 
@@ -51,6 +51,9 @@ func (w *worker) awaitBackups(steps []Step) {
 	unconfirmed := w.debts.Settle(w.ctx, w.beforeWaiting)
 	for unconfirmed != nil && len(steps) > 0 {
 		group := firstGroup(steps)
+		if steps = steps[len(group):]; w.answer != nil && !anyAwaited(group) {
+			continue // It depends on nothing that is unconfirmed, and its client may have had the replies.
+		}
 		slots := slotsOf(group)
 		slots.Intersect(unconfirmed)
 		for i, s := range group {
@@ -58,7 +61,6 @@ func (w *worker) awaitBackups(steps []Step) {
 				w.fail(group[i:i+1], command.Unknown)
 			}
 		}
-		steps = steps[len(group):]
 	}
 }
 

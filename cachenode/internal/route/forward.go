@@ -21,13 +21,16 @@ type Format interface {
 
 // send starts another node on its part.
 func (d *dispatch) send(p *part) {
+	var link *peer.Link
+	if link, p.err = d.Peers.Link(p.owner); p.err == nil {
+		d.sendOver(link, p)
+	}
+}
+
+func (d *dispatch) sendOver(link *peer.Link, p *part) {
 	d.forwarded.Add(uint64(len(p.steps)))
 	d.frames.Add(1)
-	var link *peer.Link
-	if link, p.unsent = d.Peers.Link(p.owner); p.unsent != nil {
-		return
-	}
-	d.current.hold = d.hold
+	d.current = frames{d.hold, d.shared}
 	if p.format = &d.current; link.Legacy {
 		p.format = d.Legacy
 		for _, s := range p.steps { // That node tracks nothing, so what is read there is invalidated at once.
@@ -42,35 +45,42 @@ func (d *dispatch) send(p *part) {
 
 // collect waits for the replies to a part that was sent.
 func (d *dispatch) collect(p *part) {
-	bounced, err := false, p.unsent
-	if err == nil {
-		err = p.call.Wait()
+	var bounced bool
+	if p.err == nil {
+		bounced, p.err = d.receive(p)
 	}
-	if err == nil {
-		bounced, err = p.format.Decode(d.keep(&p.call), p.steps, d.replies)
+	if p.err != nil {
+		d.giveUp(p)
+	} else if bounced && d.Slots.View() == d.view {
+		_ = d.Mover.ExchangeMaps(d.ctx, p.owner) // if this fails, so does the next dispatch
 	}
-	outdated := d.Slots.View() != d.view
-	switch {
-	case err == nil:
-		if bounced && !outdated {
-			_ = d.Mover.ExchangeMaps(d.ctx, p.owner) // if this fails, so does the next dispatch
-		}
-	case errors.Is(err, peer.ErrNotSent):
-		if !outdated {
+}
+
+func (d *dispatch) receive(p *part) (bounced bool, err error) {
+	if err := p.call.Wait(); err != nil {
+		return false, err
+	}
+	return p.format.Decode(d.keep(&p.call), p.steps, d.replies)
+}
+
+// giveUp ends the steps of a part whose call has failed, unless a newer map may have another owner for them.
+func (d *dispatch) giveUp(p *part) {
+	if errors.Is(p.err, peer.ErrNotSent) {
+		if d.Slots.View() == d.view {
 			d.fail(p.steps, command.Unavailable)
 		}
-	default:
-		// The owner may have applied the writes, so they are never sent again. Or the request
-		// may still reach it, so the client is not told until that would be too late. That
-		// holds even if d.ctx has ended: the client may still be listening.
-		if writes(p.steps) {
-			if nests(p.steps) { // A script that has begun in time may go on to further keys.
-				p.deadline.Passed = p.deadline.Passed.Add(holdLifetime)
-			}
-			time.Sleep(time.Until(p.deadline.Passed))
-		}
-		d.fail(p.steps, command.Unknown)
+		return
 	}
+	// The owner may have applied the writes, so they are never sent again. Or the request
+	// may still reach it, so the client is not told until that would be too late. That
+	// holds even if d.ctx has ended: the client may still be listening.
+	if writes(p.steps) {
+		if nests(p.steps) { // A script that has begun in time may go on to further keys.
+			p.deadline.Passed = p.deadline.Passed.Add(holdLifetime)
+		}
+		time.Sleep(time.Until(p.deadline.Passed))
+	}
+	d.fail(p.steps, command.Unknown)
 }
 
 // keep returns a call's reply in memory that lasts as long as the batch's own replies.

@@ -13,16 +13,20 @@ import (
 
 // frames is the [Format] of this release:
 //
-//	request   transaction, room, number of calls, each call, deadline
+//	request   transaction, shared, room, number of calls, each call, deadline
 //	call      database, continues, RESP3, guarded, client, name, place of the first key, number of arguments, each argument
 //	reply     bounced, need of the first call that has not run, status and reply of each before it
-type frames struct{ hold ownership.HoldID }
+type frames struct {
+	hold   ownership.HoldID
+	shared bool
+}
 
 // argumentBytes is the memory that an argument takes besides its content.
 const argumentBytes = 24
 
 func (f *frames) Encode(m *peer.Message, link *peer.Link, steps []Step, room int) (peer.Method, peer.Deadline) {
 	m.Uint(uint64(f.hold))
+	m.Bool(f.shared)
 	m.Uint(uint64(room))
 	m.Uint(uint64(len(steps)))
 	for _, s := range steps {
@@ -94,7 +98,7 @@ func (r *Router) answerCalls(ctx context.Context, request *peer.Request) error {
 	v := r.visits.Get().(*visit)
 	defer v.recycle()
 	d := peer.Decode(request.Body)
-	v.hold = ownership.HoldID(d.Uint())
+	v.hold, v.shared = ownership.HoldID(d.Uint()), d.Bool()
 	room := d.Uint()
 	for left := d.Uint(); left > 0 && d.Err() == nil; left-- {
 		v.decodeCall(&d, request)
@@ -104,7 +108,7 @@ func (r *Router) answerCalls(ctx context.Context, request *peer.Request) error {
 		return d.Err()
 	}
 
-	done, bounced, need := v.answer(ctx, request, &v.batch, room, deadline)
+	done, bounced, need := v.work(ctx, request, &v.batch, room, deadline)
 	request.Reply.Bool(bounced)
 	request.Reply.Uint(uint64(need))
 	for _, call := range v.batch.Calls[:done] {
@@ -164,11 +168,11 @@ var unknown = command.Command{Keys: command.OneKey, Run: func(command.Keyspace, 
 func (r *Router) Answer(ctx context.Context, request *peer.Request, b *command.Batch, room uint64, deadline int64) (done int, bounced bool, need int) {
 	v := r.visits.Get().(*visit)
 	defer v.recycle()
-	v.hold = 0
-	return v.answer(ctx, request, b, room, deadline)
+	v.hold, v.shared = 0, false
+	return v.work(ctx, request, b, room, deadline)
 }
 
-func (v *visit) answer(ctx context.Context, request *peer.Request, b *command.Batch, room uint64, deadline int64) (done int, bounced bool, need int) {
+func (v *visit) work(ctx context.Context, request *peer.Request, b *command.Batch, room uint64, deadline int64) (done int, bounced bool, need int) {
 	v.ctx, v.replies, v.request, v.deadline = ctx, &b.Replies, request, deadline
 	for i := range b.Calls {
 		s := stepOf(&b.Calls[i])

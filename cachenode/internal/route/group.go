@@ -101,5 +101,6 @@ func (w *worker) run(s *Step, room int) {
 	} else {
 		s.Run(w.db, w.replies, max(1, room))
 	}
+	s.Awaited = s.Awaited || w.db.Told() && s.Command.Has(command.Write)
 	w.room -= len(s.Reply)
 }

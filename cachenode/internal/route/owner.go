@@ -31,6 +31,10 @@ type worker struct {
 	// A transaction has those of the worker that runs it, which settles them.
 	debts   *backup.Debts
 	settles bool
+	// shared is set if the steps are those of several clients, so that an obstacle must not be waited
+	// for. On those clients' own node, answer is their [command.Batch.Answer].
+	shared bool
+	answer func() int
 }
 
 func (r *Router) newWorker() worker {
@@ -44,10 +48,7 @@ func (w *worker) serve(steps []Step, room int) (done int, bounced bool) {
 		w.fail(steps, command.Unavailable)
 		return len(steps), false
 	}
-	defer w.awaitInvalidations()
-	if w.settles {
-		defer func() { w.awaitBackups(steps[:done]) }()
-	}
+	defer func() { w.settle(steps[:done]) }()
 	var fetched ownership.Tick
 	prefetched, foreseen := 0, 0
 	defer w.db.Foresee(0, nil) // The steps' arguments do not outlast them.
@@ -72,6 +73,9 @@ func (w *worker) serve(steps []Step, room int) (done int, bounced bool) {
 		ran, why := w.attempt(group, fetched)
 		if why == ownership.Elsewhere || why == ownership.None && ran < len(group) {
 			return done + ran, why == ownership.Elsewhere
+		}
+		if why != ownership.None && w.shared {
+			return done, false
 		}
 		if why != ownership.None && !w.await(why, steps[done:], &fetched) {
 			w.fail(group, command.Unavailable)
@@ -103,8 +107,16 @@ func (w *worker) foresee(steps []Step) (n int) {
 	return n
 }
 
-// awaitInvalidations lets those that steps have caused reach their clients' nodes before the steps' replies leave.
-func (w *worker) awaitInvalidations() {
+// settle waits for what must happen before the replies to steps leave: backups confirm them, and
+// the invalidations that they have caused reach their clients' nodes.
+func (w *worker) settle(steps []Step) {
+	if w.answer != nil && anyAwaited(steps) {
+		w.answer()
+		defer setAwaited(steps, false)
+	}
+	if w.settles {
+		w.awaitBackups(steps)
+	}
 	if w.db.Told() {
 		detach(w.request)
 		w.db.AwaitTold(w.ctx)

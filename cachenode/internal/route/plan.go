@@ -30,6 +30,9 @@ type dispatch struct {
 	nodes   []int
 	current frames
 	message peer.Message
+	// awaited has the parts of a shared batch that other nodes are working on, and ended tells of their replies.
+	awaited []*part
+	ended   chan struct{}
 }
 
 // A part is one owner's share of a dispatch.
@@ -42,7 +45,7 @@ type part struct {
 	format   Format
 	call     peer.Call
 	deadline peer.Deadline
-	unsent   error
+	err      error
 }
 
 // plan divides pending calls among their owners, from the index first on. It takes at least
@@ -224,7 +227,9 @@ func (d *dispatch) assign(ordered bool) bool {
 		return true
 	// While a slot moves, its new owner may not know yet, and would send the client back.
 	case d.redirect && owner != d.Slots.Self() && slot != noSlot && d.view.RangeOf(slot).Flipped == 0:
-		conclude(d.group, command.Moved, []byte(d.Peers.Host(owner)))
+		if !d.shared { // To find the host may take a wait.
+			conclude(d.group, command.Moved, []byte(d.Peers.Host(owner)))
+		}
 		return true
 	}
 
@@ -293,7 +298,7 @@ func (d *dispatch) dropSteps() {
 func (d *dispatch) recycle() {
 	if len(d.calls) <= maxSteps {
 		d.dropSteps()
-		d.ctx, d.replies, d.calls, d.view = nil, nil, nil, nil
+		d.ctx, d.replies, d.calls, d.view, d.answer = nil, nil, nil, nil, nil
 		d.dispatches.Put(d)
 	}
 }

@@ -57,7 +57,7 @@ type Router struct {
 // New returns a router that answers other nodes' calls.
 func New(opts Options) *Router {
 	r := &Router{Options: opts}
-	r.dispatches.New = func() any { return &dispatch{worker: r.newWorker()} }
+	r.dispatches.New = func() any { return &dispatch{worker: r.newWorker(), ended: make(chan struct{}, 1)} }
 	r.visits.New = func() any { return &visit{worker: r.newWorker()} }
 	r.transactions.New = func() any {
 		t := &transaction{dispatch: dispatch{worker: r.newWorker()}, owners: map[int]int{}, lease: r.Server.Lease()}
@@ -73,15 +73,23 @@ func New(opts Options) *Router {
 
 // Do runs the batch's Pending calls, those on one key in their order. It bounds the bytes that
 // it returns, so it may leave some Pending: the first of them only for want of [command.Batch.Room].
-// The caller then consumes the replies before that one, and calls again.
+// The caller then consumes the replies before that one, and calls again. For a batch that
+// several clients share, see [command.Batch.Answer].
 //
 // With redirect set, a call for another node's slot is Moved instead of forwarded.
 func (r *Router) Do(ctx context.Context, b *command.Batch, redirect bool) {
 	d := r.dispatches.Get().(*dispatch)
 	d.ctx, d.replies, d.calls, d.redirect = ctx, &b.Replies, b.Calls, redirect
+	d.shared, d.answer = b.Answer != nil, b.Answer
 	defer d.recycle()
 
 	room, returned := cmp.Or(b.Room, math.MaxInt32), 0
+	if d.shared {
+		d.plan(0)
+		d.divide(room)
+		d.runShared()
+		return
+	}
 	for first, bounces := nextPending(b.Calls, 0), 0; first < len(b.Calls); {
 		needed := b.Calls[first].Need
 		d.plan(first)

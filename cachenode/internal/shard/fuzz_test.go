@@ -73,8 +73,9 @@ func FuzzRequests(f *testing.F) {
 // frame returns the request that carries calls to their owner, with no deadline to speak of.
 func frame(calls ...command.Call) []byte {
 	var m peer.Message
-	m.Uint(0)   // no transaction
-	m.Uint(100) // room
+	m.Uint(0)     // no transaction
+	m.Bool(false) // not shared
+	m.Uint(100)   // room
 	m.Uint(uint64(len(calls)))
 	for _, c := range calls {
 		m.Bytes = append(m.Bytes, c.DB)

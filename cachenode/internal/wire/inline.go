@@ -34,13 +34,13 @@ func (p *Parser) inline(data []byte, args [][]byte) (_ [][]byte, n int, err erro
 
 const spaces = " \t\r\v\f"
 
-// word takes the first word from line. It undoes quoting in place, which only ever shortens it.
+// word takes the first word from line. It undoes quoting in a copy, so that the line can be parsed again.
 func word(line []byte) (word, rest []byte, err error) {
 	end := bytes.IndexAny(line, " \t\r\"'")
 	if end < 0 {
 		return line, nil, nil
 	}
-	word, rest = line[:end], line[end+1:]
+	word, rest = line[:end:end], line[end+1:]
 	quote := line[end]
 	if quote != '"' && quote != '\'' {
 		return word, rest, nil

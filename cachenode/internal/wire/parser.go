@@ -67,7 +67,7 @@ func (p *Parser) Parse(data []byte, args [][]byte) (_ [][]byte, n int, err error
 	switch {
 	case len(data) == 0:
 		return args, 0, ErrIncomplete
-	case p.skipBytes > 0 || p.skipArguments > 0:
+	case p.Skipping():
 		n, err = p.skip(data)
 		return args, n, err
 	case data[0] != '*':
@@ -83,6 +83,9 @@ func (p *Parser) Parse(data []byte, args [][]byte) (_ [][]byte, n int, err error
 
 // Need returns, after [ErrIncomplete], how long the data must be at least for progress.
 func (p *Parser) Need() int { return p.need }
+
+// Skipping reports whether the next bytes are the rest of a refused command.
+func (p *Parser) Skipping() bool { return p.skipBytes > 0 || p.skipArguments > 0 }
 
 // begin reads the number of arguments.
 func (p *Parser) begin(data []byte) (n int, err error) {

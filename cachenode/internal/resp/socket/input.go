@@ -74,12 +74,17 @@ func (s *Socket) Shed() {
 }
 
 func (s *Socket) resize(size int) {
-	next, old := getBuffer(size), len(s.in.buf)
+	next := getBuffer(size)
 	end := copy(next, s.Buffered())
-	putBuffer(s.in.buf)
+	s.dropBuffer()
 	s.in = input{buf: next, end: end}
-	if old > budget.Free {
-		s.Lease.Shrink(old)
+}
+
+func (s *Socket) dropBuffer() {
+	size := len(s.in.buf)
+	putBuffer(s.in.buf)
+	if s.in = (input{}); size > budget.Free {
+		s.Lease.Shrink(size)
 	}
 }
 
@@ -102,7 +107,11 @@ const (
 	maxPooled     = 1 << maxPooledBits
 )
 
-var pools [maxPooledBits + 1]sync.Pool
+var (
+	pools [maxPooledBits + 1]sync.Pool
+	// freeBuffers go back after every request, so they are kept in a form that allocates nothing.
+	freeBuffers = sync.Pool{New: func() any { return new([budget.Free]byte) }}
+)
 
 func class(size int) int { return bits.Len(uint(size - 1)) }
 
@@ -114,6 +123,9 @@ func roundUp(size int) int {
 }
 
 func getBuffer(size int) []byte {
+	if size == budget.Free {
+		return freeBuffers.Get().(*[budget.Free]byte)[:]
+	}
 	if size <= maxPooled {
 		if buf, ok := pools[class(size)].Get().(*[]byte); ok {
 			return *buf
@@ -123,8 +135,11 @@ func getBuffer(size int) []byte {
 }
 
 func putBuffer(buf []byte) {
-	if size := cap(buf); size >= budget.Free && size <= maxPooled {
-		buf = buf[:size]
-		pools[class(size)].Put(&buf)
+	switch size := cap(buf); {
+	case size == budget.Free:
+		freeBuffers.Put((*[budget.Free]byte)(buf[:size]))
+	case size > budget.Free && size <= maxPooled:
+		whole := buf[:size]
+		pools[class(size)].Put(&whole)
 	}
 }

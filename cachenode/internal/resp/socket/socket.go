@@ -14,6 +14,7 @@ import (
 
 	"github.com/setcache/setcache/cachenode/internal/budget"
 	"github.com/setcache/setcache/cachenode/internal/raw"
+	"github.com/setcache/setcache/cachenode/internal/resp/poll"
 )
 
 // A Socket belongs to one goroutine, except where a method says otherwise.
@@ -21,7 +22,9 @@ type Socket struct {
 	// Lease pays for the input. The owner may add what else the client makes it hold.
 	Lease *budget.Lease
 
-	conn       net.Conn
+	conn net.Conn
+	// polled is conn, if an event loop watches that.
+	polled     poll.Conn
 	maxRequest func() int
 	in         input
 	// ahead is input that has not reached in yet. While a relief runs, it belongs to that.
@@ -46,6 +49,7 @@ type Socket struct {
 // read in advance while a write is stuck. It is called only while the owner is in Fill or Write.
 func New(conn net.Conn, memory *budget.Budget, maxRequest func() int) *Socket {
 	s := &Socket{conn: raw.Conn(conn), maxRequest: maxRequest, lastWrite: time.Now(), watched: true}
+	s.polled, _ = conn.(poll.Conn)
 	s.Lease = memory.Lease(s.Abort)
 	s.in.buf = make([]byte, firstSize)
 	s.watch = time.AfterFunc(watchDelay, s.inspect)

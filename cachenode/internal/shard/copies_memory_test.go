@@ -37,6 +37,11 @@ func use(p *process, n int, next func() int) float64 {
 	return float64(hits) / float64(n)
 }
 
+func inTurn() func() int {
+	n := -1
+	return func() int { n++; return n }
+}
+
 // withThree runs a test on three nodes that own a third of the slots each, and have no backups yet.
 func withThree(t *testing.T, test func(t *testing.T, p *pair)) {
 	withPair(t, func(t *testing.T, p *pair) {
@@ -105,10 +110,6 @@ func TestAFullCacheKeepsItsHitRatioThroughAFailover(t *testing.T) {
 func TestASecondCopyHalvesTheCacheAndKeepsTheHottest(t *testing.T) {
 	withThree(t, func(t *testing.T, p *pair) {
 		const written, hot = 15_000, 4_000
-		inTurn := func() func() int {
-			n := -1
-			return func() int { n++; return n }
-		}
 		use(p.owner, written, inTurn())
 		use(p.owner, hot, inTurn())
 		single, _ := p.holdings()
@@ -141,11 +142,8 @@ func TestARefillBringsTheHottestFirstAndEvictsNoOwnedEntry(t *testing.T) {
 		const half = 3_000
 		p.edit(func(m *admin.SlotMap) { m.DropBackup(admin.AllSlots(), 1) })
 		p.settle()
-		for i := range half / 100 {
-			n := 100*i - 1
-			use(p.owner, 100, func() int { n++; return n })
-			time.Sleep(time.Second)
-		}
+		use(p.owner, half, inTurn())
+		time.Sleep(time.Second)
 		// The backup's limit is lower than the owner's, as it is while a change of limits spreads.
 		tight := p.settings
 		tight.MaxBytes /= 2

@@ -147,19 +147,22 @@ func TestWritesHoldForWhatOnlyTheBackupHas(t *testing.T) {
 }
 
 func TestASecondBackupStartsAnewIfItMayLackWhatTheNewOwnerHas(t *testing.T) {
-	withPair(t, func(t *testing.T, p *pair) {
-		p.edit(func(m *admin.SlotMap) { m.AddBackup(admin.AllSlots(), 2) })
-		p.settle()
-		want(t, do(p.owner.Whole(), set("key", "old")), "OK")
-		p.stall(0, 2, time.Minute)
-		want(t, do(p.owner.Whole(), set("key", "new")), unknown)
-		p.failOver(0)
-		want(t, do(p.backup.Whole(), get("key")), "new")
-		p.failOver(1)
-		if got := do(p.process(2).Whole(), get("key"))[0]; got == "old" {
-			t.Errorf("the key is %s again", got)
-		}
-	})
+	for delay, shown := range map[time.Duration]string{0: "new", time.Minute: miss} {
+		withPair(t, func(t *testing.T, p *pair) {
+			p.edit(func(m *admin.SlotMap) { m.AddBackup(admin.AllSlots(), 2) })
+			p.settle()
+			want(t, do(p.owner.Whole(), set("key", "old")), "OK")
+			p.stall(0, 2, time.Minute)
+			want(t, do(p.owner.Whole(), set("key", "new")), unknown)
+			p.stall(1, 2, delay)
+			p.failOver(0)
+			want(t, do(p.backup.Whole(), get("key")), shown)
+			p.failOver(1)
+			if got := do(p.process(2).Whole(), get("key"))[0]; got == "old" && shown == "new" {
+				t.Errorf("the key is %s again", got)
+			}
+		})
+	}
 }
 
 func TestAFormerOwnerHandsOverOnlyWhatItsBackupHas(t *testing.T) {

@@ -1,0 +1,138 @@
+package shard_test
+
+import (
+	"context"
+	"regexp"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/cachenode/internal/entry"
+	"github.com/setcache/setcache/cachenode/internal/lease"
+	"github.com/setcache/setcache/cachenode/internal/slot"
+	"github.com/setcache/setcache/cachenode/internal/store"
+)
+
+// An interloper runs once, in the middle of a removal.
+type interloper struct {
+	store.Observer
+	ran atomic.Bool
+	run func()
+}
+
+func (i *interloper) AwaitTold(context.Context) {}
+
+func (i *interloper) Changed([]byte, int64) bool {
+	if !i.ran.Swap(true) {
+		go i.run()
+		synctest.Wait()
+	}
+	return false
+}
+
+func TestAWriteBehindARemovalsFilterDoesNotOutliveTheRemoval(t *testing.T) {
+	withPair(t, func(t *testing.T, p *pair) {
+		fill(t, p.owner.Whole(), 100)
+		var last string
+		p.owner.store.Walk(0, func(e *entry.Entry, _ int) bool {
+			last = string(e.Key)
+			return true
+		})
+		p.owner.store.Observe(&interloper{run: func() { do(p.owner.Whole(), call("append", last, "!")) }})
+		remove(t, p.owner.Whole(), entry.Filter{Key: regexp.MustCompile("key")})
+		p.failOver(0)
+		want(t, do(p.backup.Whole(), get(last)), miss)
+	})
+}
+
+func TestARefillBringsWhatIsUsedMeanwhile(t *testing.T) {
+	withPair(t, func(t *testing.T, p *pair) {
+		p.edit(func(m *admin.SlotMap) { m.DropBackup(admin.AllSlots(), 1) })
+		use(p.owner, entries, inTurn())
+		time.Sleep(time.Second)
+		p.edit(func(m *admin.SlotMap) { m.AddBackup(admin.AllSlots(), 1) })
+		time.Sleep(15 * time.Millisecond)
+		if copies, _ := p.backup.store.CopySize(); copies == 0 || copies > entries/2 {
+			t.Fatalf("the test needs a refill that is under way, and there are %d copies", copies)
+		}
+		use(p.owner, 100, inTurn())
+		p.settle()
+		requireMirrored(t, p.owner, p.backup)
+	})
+}
+
+func TestASourceOnAnotherNodeOutlastsADestinationWithoutACopy(t *testing.T) {
+	withPair(t, func(t *testing.T, p *pair) {
+		p.edit(func(m *admin.SlotMap) {
+			m.Flip(slotsOf(admin.Range{First: slot.Of([]byte("from")), Last: slot.Of([]byte("from"))}), 2)
+		})
+		p.settle()
+		want(t, do(p.owner.Whole(), set("from", "value")), "OK")
+		p.stall(0, 1, time.Minute)
+		want(t, do(p.owner.Whole(), call("rename", "from", "to")), unknown)
+		p.failOver(0)
+		want(t, do(p.backup.Whole(), get("from"), get("to")), "value", miss)
+	})
+}
+
+// recovering restarts the owner, and returns it while its entries are coming back.
+func (p *pair) recovering() *process {
+	use(p.owner, entries, inTurn())
+	want(p.t, do(p.owner.Whole(), set("counter", "41")), "OK")
+	time.Sleep(time.Second)
+	use(p.owner, entries, inTurn())
+	do(p.owner.Whole(), set("begun", ""))
+	p.kill(0)
+	restarted := p.start(0, p.stored)
+	want(p.t, do(restarted.Whole(), get("begun")), "")
+	return restarted
+}
+
+func TestAWriteDoesNotMistakeACopyOutOfReachForNone(t *testing.T) {
+	withPair(t, func(t *testing.T, p *pair) {
+		restarted := p.recovering()
+		p.stall(1, 0, 3*time.Second)
+		p.cut(0, 1)
+		if outcome := do(restarted.Whole(), incr("counter"))[0]; outcome != unavailable {
+			t.Errorf("the increment has the outcome %s", outcome)
+		}
+		p.settle()
+		want(t, do(restarted.Whole(), get("counter")), "41")
+	})
+}
+
+func TestSlotsThatMoveOnDuringARecoveryComeWhole(t *testing.T) {
+	withPair(t, func(t *testing.T, p *pair) {
+		p.recovering()
+		p.edit(func(m *admin.SlotMap) { m.Flip(admin.AllSlots(), 2) })
+		if p.settle(); use(p.process(2), entries, inTurn()) < 1 {
+			t.Error("entries are lost")
+		}
+	})
+}
+
+func TestAConfirmationCountsOnlyWithALease(t *testing.T) {
+	var slept atomic.Int64 // by the owner's machine
+	withPair(t, func(t *testing.T, p *pair) {
+		p.edit(func(m *admin.SlotMap) {
+			m.Members = &admin.Members{Era: m.Epoch, Since: m.Epoch, Nodes: []int{0, 1, 2}}
+		})
+		p.stall(0, 2, time.Minute)
+		time.AfterFunc(1500*time.Microsecond, func() {
+			slept.Store(int64(time.Hour))
+			p.kill(1)
+		})
+		want(t, do(p.owner.Whole(), set("key", "value")), unknown)
+	}, func(w *world) {
+		booted := time.Now()
+		w.terms = func(ordinal int, stored *admin.SlotMap) *lease.Terms {
+			return &lease.Terms{
+				Lease:   lease.Begin(lease.Process{Node: ordinal}, stored, 0),
+				Clock:   func() lease.Time { return time.Since(booted) + time.Duration(slept.Load()) },
+				ReadMap: func(context.Context) (*admin.SlotMap, error) { return nil, context.Canceled },
+			}
+		}
+	})
+}

@@ -8,6 +8,7 @@ import (
 	. "github.com/onsi/ginkgo/v2"
 	. "github.com/onsi/gomega"
 
+	"github.com/setcache/setcache/api/v1alpha1"
 	"github.com/setcache/setcache/hack/e2e/internal/mix"
 	"github.com/setcache/setcache/hack/e2e/internal/testbed"
 )
@@ -78,6 +79,21 @@ var _ = Describe("The last release", Serial, Ordered, func() {
 			awaitImage(pinned, mix.ReleasedImage)
 		})
 		Expect(pinned.NodeStatus(1).Store.Entries).NotTo(BeZero(), "the entries of the node that the new operator added")
+	})
+
+	It("serves with one copy when two are asked for, and says why", Label("slow"), func() {
+		cache := testbed.NewCache("{replicas: 2, copies: 2, image: " + mix.ReleasedImage + "}")
+		Eventually(cache.Condition).WithArguments(v1alpha1.ConditionReplicated).Should(HaveField("Reason", "ImageTooOld"))
+		cache.Fill(warmEntries)
+		cache.Edit("image: null")
+		awaitImage(cache, testbed.Image())
+		awaitReplicated(cache)
+		cache.UnderTraffic(func() {
+			cache.Edit("image: " + mix.ReleasedImage)
+			awaitImage(cache, mix.ReleasedImage)
+		})
+		Expect(cache.Condition(v1alpha1.ConditionReplicated).Reason).To(Equal("ImageTooOld"))
+		Expect(cache.Kept(warmEntries)).To(Equal(warmEntries))
 	})
 
 	It("comes back by helm rollback", func(ctx context.Context) {

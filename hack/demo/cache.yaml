@@ -4,5 +4,6 @@ metadata:
   name: catalog
 spec:
   replicas: 3
+  copies: 2
   policy: LRU
   maxBytes: 64Mi

@@ -4,3 +4,6 @@ package raw
 
 // Prefetch does nothing on this processor.
 func Prefetch[T any](*T) {}
+
+// PrefetchEnds does nothing on this processor.
+func PrefetchEnds[T any](*T) {}

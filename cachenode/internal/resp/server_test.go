@@ -146,7 +146,11 @@ func replay(t testing.TB, cache shard.Cache, requests string) func() {
 }
 
 func TestGetAndSetAllocateNothing(t *testing.T) {
-	serve := replay(t, shardtest.Alone(t).Whole(), strings.Repeat(encode("SET", "key", large[:100], "EX", "1000")+encode("GET", "key"), 8))
+	expectNoAllocations(t, replay(t, shardtest.Alone(t).Whole(), strings.Repeat(encode("SET", "key", large[:100], "EX", "1000")+encode("GET", "key"), 8)))
+}
+
+func expectNoAllocations(t *testing.T, serve func()) {
+	t.Helper()
 	// The race detector makes pools drop things at random, so one clean run is the proof.
 	least := testing.AllocsPerRun(1, serve)
 	for range 100 {

@@ -89,7 +89,7 @@ func (w *worker) serve(steps []Step, room int) (done int, bounced bool) {
 // prefetch starts to load the slots and entries of the first few steps, and returns their number.
 func (w *worker) prefetch(steps []Step) int {
 	return w.Store.Prefetch(len(steps), func(i int) (uint8, []byte) {
-		raw.Prefetch(w.Slots.Slot(max(0, steps[i].slot)))
+		raw.PrefetchEnds(w.Slots.Slot(max(0, steps[i].slot)))
 		return steps[i].DB, steps[i].key
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/command"
 	"github.com/setcache/setcache/cachenode/internal/ownership"
 	"github.com/setcache/setcache/cachenode/internal/peer"
+	"github.com/setcache/setcache/cachenode/internal/slot"
 )
 
 // maxSteps bounds the calls in one dispatch, unless a single atomic group has more.
@@ -62,6 +63,10 @@ func (d *dispatch) plan(first int) {
 			i++
 			continue
 		}
+		if i >= divided && d.assignPlain(&d.calls[i]) {
+			i++
+			continue
+		}
 		var end int
 		if i >= divided {
 			end = d.groupEnd(i)
@@ -87,6 +92,24 @@ func (d *dispatch) plan(first int) {
 		}
 		i = end
 	}
+}
+
+// assignPlain is the short way for most calls, which have one key and stand by themselves. It
+// reports false, and changes nothing, for any other.
+func (d *dispatch) assignPlain(call *command.Call) bool {
+	if call.Chained || d.serial || !call.Command.Keys.One() || call.Command.Has(command.Nests) {
+		return false
+	}
+	key := call.Args[call.Command.Keys.First]
+	in := slot.Of(key)
+	owner := d.ownerOf(in)
+	if owner == admin.NoOwner || d.redirect && owner != d.Slots.Self() {
+		return false
+	}
+	p := d.partOf(owner)
+	p.steps = append(p.steps, Step{Call: call, key: key, slot: in})
+	d.steps++
+	return true
 }
 
 // A way is how a group runs.
@@ -127,10 +150,10 @@ func (d *dispatch) wayOf(i, end int) way {
 // ownerOf returns the node for a step. A script with no keys may stay here, unless it would then not be atomic.
 func (d *dispatch) ownerOf(slot int) int {
 	switch {
-	case slot != noSlot:
-		return d.view.RangeOf(slot).Owner
 	case d.view.Sole != admin.NoOwner:
 		return d.view.Sole
+	case slot != noSlot:
+		return d.view.RangeOf(slot).Owner
 	default:
 		return d.Slots.Self()
 	}

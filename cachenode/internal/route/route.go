@@ -4,6 +4,7 @@
 // divided among the owners (plan.go). Each other owner gets one frame (forward.go, frame.go),
 // while this node works on its own part. An owner runs a group of calls under the locks of its
 // slots (owner.go, group.go). A group that spans owners, or has a script, is a transaction (transaction.go).
+// A batch that several clients share gets one attempt, in which none waits for another (share.go).
 package route
 
 import (

@@ -1,7 +1,6 @@
 package backup
 
 import (
-	"bytes"
 	"context"
 	"encoding/binary"
 
@@ -9,7 +8,6 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/peer"
 	"github.com/setcache/setcache/cachenode/internal/slot"
-	"github.com/setcache/setcache/cachenode/internal/store"
 )
 
 // abreast is how many effects are read at a time, so that their waits for memory overlap.
@@ -20,23 +18,9 @@ type sender struct {
 	// serial is that of its last batch.
 	run, serial uint64
 	long        *longValue
-}
-
-// A longValue is one whose pieces are arriving.
-type longValue struct {
-	entry entry.Entry
-	// collection is nil for a string, whose pieces go to entry.Stored.
-	collection *store.Assembly
-	giveBack   func()
-}
-
-func (from *sender) abandonLong() {
-	if long := from.long; long != nil {
-		if from.long = nil; long.collection != nil {
-			long.collection.Close()
-		}
-		long.giveBack()
-	}
+	// paid gives back the memory that the batch at hand has waited for, and reply is its reply.
+	paid  func()
+	reply *peer.Message
 }
 
 // answerEffects applies a batch, unless it has done so before. Effects on copies that do not follow
@@ -47,6 +31,12 @@ func (s *standby) answerEffects(ctx context.Context, r *peer.Request) error {
 	if !d.Check(h.run != 0) || h.needsEpoch > s.node.Slots.View().Epoch {
 		return d.Err()
 	}
+	paid := func() {}
+	if h.needsBytes > 0 { // Before the lock: the memory may be another sender's, whose pieces need that.
+		r.Detach()
+		paid = s.node.Server.Borrow(ctx, int(min(h.needsBytes, 2*uint64(s.node.Store.MaxValue()))))
+	}
+	defer func() { paid() }()
 	if !s.applying.TryLock() {
 		r.Detach()
 		s.applying.Lock()
@@ -64,17 +54,19 @@ func (s *standby) answerEffects(ctx context.Context, r *peer.Request) error {
 		from = &sender{run: h.run}
 		s.senders[h.node] = from
 	}
-	if h.serial > from.serial {
-		if err := s.applyAll(ctx, from, &d); err != nil {
-			return err
-		}
+	r.Reply.Bytes = binary.LittleEndian.AppendUint64(r.Reply.Bytes, s.node.Peers.Run())
+	if h.serial <= from.serial {
+		return nil
+	}
+	from.paid, from.reply = paid, &r.Reply
+	err := s.applyAll(from, &d)
+	if paid, from.reply = from.paid, nil; err == nil {
 		from.serial = h.serial
 	}
-	r.Reply.Bytes = binary.LittleEndian.AppendUint64(r.Reply.Bytes, s.node.Peers.Run())
-	return nil
+	return err
 }
 
-func (s *standby) applyAll(ctx context.Context, from *sender, d *peer.Decoder) error {
+func (s *standby) applyAll(from *sender, d *peer.Decoder) error {
 	if s.effects == nil {
 		s.effects = make([]effect, abreast)
 	}
@@ -89,7 +81,7 @@ func (s *standby) applyAll(ctx context.Context, from *sender, d *peer.Decoder) e
 			s.node.Store.Copies().Prefetch(n, func(i int) (uint8, []byte) { return effects[i].entry.DB, effects[i].entry.Key })
 		}
 		for i := 0; i < n && err == nil; i++ {
-			err = s.apply(ctx, from, &effects[i])
+			err = s.apply(from, &effects[i])
 		}
 		if clear(effects); err != nil {
 			return err
@@ -98,7 +90,7 @@ func (s *standby) applyAll(ctx context.Context, from *sender, d *peer.Decoder) e
 	return nil
 }
 
-func (s *standby) apply(ctx context.Context, from *sender, e *effect) error {
+func (s *standby) apply(from *sender, e *effect) error {
 	switch e.kind {
 	case bindEffect:
 		return fromJSON(e, func(b *binding) { s.bind(from.run, b) })
@@ -113,24 +105,24 @@ func (s *standby) apply(ctx context.Context, from *sender, e *effect) error {
 		from.addPiece(e.entry.Stored)
 	case putEffect, fillEffect, patchEffect, dropEffect, startEffect:
 		if s.copies[slot.Of(e.entry.Key)].follows == from.run {
-			s.applyToKey(ctx, from, e)
+			s.applyToKey(from, e)
 		}
 	}
 	return nil
 }
 
-func (s *standby) applyToKey(ctx context.Context, from *sender, e *effect) {
+func (s *standby) applyToKey(from *sender, e *effect) {
 	main, entries := s.node.Store, s.node.Store.Copies()
 	switch e.kind {
 	case dropEffect:
-		if entries.Drop(e.entry.Name()); from.long != nil && bytes.Equal(from.long.entry.Key, e.entry.Key) && from.long.entry.DB == e.entry.DB {
-			from.abandonLong()
-		}
+		entries.Drop(e.entry.Name())
 	case patchEffect:
 		s.reserve(e.entry.Meta.Size, entries.SizeOf(e.entry.Name()))
-		s.db.Patch(&e.entry, e.number, e.entry.Stored)
+		if !s.db.Patch(&e.entry, e.number, e.entry.Stored) && s.copies[slot.Of(e.entry.Key)].filled {
+			from.reply.Bytes = appendData(append(from.reply.Bytes, e.entry.DB), e.entry.Key)
+		}
 	case startEffect:
-		s.startLong(ctx, from, e)
+		s.startLong(from, e)
 	case putEffect:
 		entries.Drop(e.entry.Name())
 		s.store(from, &e.entry, true)
@@ -145,18 +137,12 @@ func (s *standby) applyToKey(ctx context.Context, from *sender, e *effect) {
 func (s *standby) store(from *sender, e *entry.Entry, wanted bool) bool {
 	if e.Withheld() {
 		defer from.abandonLong()
-		long := from.long
-		if long == nil || long.entry.Meta.Version != e.Meta.Version || long.entry.DB != e.DB || !bytes.Equal(long.entry.Key, e.Key) {
-			return false
-		}
-		e = &long.entry
 	}
 	if !wanted {
 		return false
 	}
-	s.reserve(e.Meta.Size, 0)
-	if from.long != nil && e == &from.long.entry && from.long.collection != nil {
-		return from.long.collection.Import()
+	if s.reserve(e.Meta.Size, 0); e.Withheld() {
+		return from.long.importInto(s.node.Store.Copies(), e)
 	}
 	return s.node.Store.Copies().Import(e)
 }
@@ -164,34 +150,6 @@ func (s *standby) store(from *sender, e *entry.Entry, wanted bool) bool {
 // reserve makes room for an entry that has a size at its owner, in place of so many bytes.
 func (s *standby) reserve(size, replaced int64) {
 	s.node.Store.ReserveForCopies(min(max(size, 0), s.node.Store.MaxBytes()) - replaced)
-}
-
-// startLong prepares for pieces, once there is memory for them. The key keeps its entry until the last.
-func (s *standby) startLong(ctx context.Context, from *sender, start *effect) {
-	from.abandonLong()
-	most := 2 * s.node.Store.MaxValue()
-	if start.number > uint64(most) {
-		return
-	}
-	long := &longValue{entry: start.entry}
-	long.entry.Key, long.entry.ContentType = bytes.Clone(start.entry.Key), bytes.Clone(start.entry.ContentType)
-	long.giveBack = s.node.Server.Borrow(ctx, int(min(max(start.entry.Meta.Size, 0), most)))
-	if from.long = long; start.entry.Meta.Type == entry.String {
-		long.entry.Stored = make([]byte, 0, start.number)
-	} else if long.collection = s.node.Store.Copies().Assemble(&long.entry); long.collection == nil {
-		from.abandonLong()
-	}
-}
-
-func (from *sender) addPiece(piece []byte) {
-	switch long := from.long; {
-	case long == nil:
-	case long.collection != nil && long.collection.Add(piece):
-	case long.collection == nil && len(piece) <= cap(long.entry.Stored)-len(long.entry.Stored):
-		long.entry.Stored = append(long.entry.Stored, piece...)
-	default:
-		from.abandonLong()
-	}
 }
 
 func (s *standby) markFilled(run uint64, slots *admin.Slots) {

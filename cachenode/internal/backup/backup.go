@@ -30,8 +30,8 @@ type Service struct {
 	routes atomic.Pointer[routes]
 	// ticks numbers the effects and the batches of all streams.
 	ticks atomic.Uint64
-	// removals counts the bulk removals under way. It changes under mu.
-	removals atomic.Int32
+	// removals has a set for each bulk removal under way. It changes under mu.
+	removals atomic.Pointer[[]*sentSet]
 
 	// mu guards the fields below.
 	mu      sync.Mutex
@@ -47,6 +47,7 @@ type Service struct {
 // New returns the service of the node that a mover works for, and makes it the mover's [move.Copies].
 func New(node *move.Mover) *Service {
 	s := &Service{node: node, standby: standby{node: node}, streams: map[int]*stream{}}
+	s.removals.Store(new([]*sentSet))
 	node.Copies = s
 	node.Server.Handle(peer.MethodEffects, s.answerEffects)
 	return s

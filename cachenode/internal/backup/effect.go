@@ -11,15 +11,16 @@ import (
 )
 
 // A batch is a header and effects. Each effect is its kind in one byte, and what the kind's comment
-// says. An entry is written as in a move's page. The reply is the backup's run, or empty if it needs a newer map.
+// says. An entry is written as in a move's page. The reply is the backup's run, and the
+// database and key of each patch that a filled copy could not take. It is empty if the backup needs a newer map.
 
 // A header says whose batch it is. serial rises with each batch of a run.
-type header struct{ node, run, serial, needsEpoch uint64 }
+type header struct{ node, run, serial, needsEpoch, needsBytes uint64 }
 
-const headerSize = 4 * 8
+const headerSize = 5 * 8
 
 func (h header) put(batch []byte) {
-	for i, field := range [...]uint64{h.node, h.run, h.serial, h.needsEpoch} {
+	for i, field := range [...]uint64{h.node, h.run, h.serial, h.needsEpoch, h.needsBytes} {
 		binary.LittleEndian.PutUint64(batch[8*i:], field)
 	}
 }
@@ -27,7 +28,7 @@ func (h header) put(batch []byte) {
 func decodeHeader(d *peer.Decoder) (h header) {
 	if data := d.Take(headerSize); data != nil {
 		field := func(i int) uint64 { return binary.LittleEndian.Uint64(data[8*i:]) }
-		h = header{field(0), field(1), field(2), field(3)}
+		h = header{field(0), field(1), field(2), field(3), field(4)}
 	}
 	return h
 }
@@ -41,7 +42,7 @@ const (
 	patchEffect                    // an entry with a patch in place of its value, and the version to which that applies
 	dropEffect                     // a database and a key
 	startEffect                    // an entry without its value, and the length of that as it is stored
-	pieceEffect                    // the next piece of that value. A put or a fill without a value ends it
+	pieceEffect                    // the next piece of that value. A put or a fill without a value ends it, and an empty piece gives it up
 	removeEffect                   // a removal, in JSON
 	bindEffect                     // a binding, in JSON
 	filledEffect                   // the slots whose refill has ended, in JSON

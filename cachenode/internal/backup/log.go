@@ -2,7 +2,6 @@ package backup
 
 import (
 	"encoding/binary"
-	"hash/maphash"
 
 	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/slot"
@@ -11,13 +10,6 @@ import (
 
 // An entry enters a stream under the lock of its set, as does its eviction or its removal. So a
 // backup sees them in the order in which they happened.
-
-const (
-	// maxShort is the length of the longest value that travels as one effect.
-	maxShort = 32 << 10
-	// pieceBytes is the size of the pieces of any other.
-	pieceBytes = 256 << 10
-)
 
 // Reachable reports false if a backup of a slot is known to be out of reach. A write must then not begin.
 func (s *Service) Reachable(slot int) bool {
@@ -74,37 +66,30 @@ func (st *stream) change(c *store.Change, beforeWaiting func()) (tick uint64) {
 			return tick
 		}
 		if !lags || !st.awaitRoom(maxBacklog, patience) {
-			return st.dropKey(c.Key)
+			return st.giveUp(c.Key, long || lags)
 		}
 	}
 }
 
-func isLong(e *entry.Entry) bool { return e.Withheld() || len(e.Stored) > maxShort }
-
 // addEntry adds an effect with data in place of e's value. The caller holds mu, and the lock of e's set.
 func (st *stream) addEntry(kind effectKind, e *entry.Entry, data []byte) (tick uint64) {
-	if st.removals.Load() > 0 {
-		if st.sentDuringRemoval == nil {
-			st.sentDuringRemoval = map[uint64]struct{}{}
-		}
-		st.sentDuringRemoval[hashOf(e.Name())] = struct{}{}
-	}
+	st.noteSent(e.Name())
 	tick = st.begin(kind)
 	st.next = appendEntry(st.next, e, data)
 	return tick
 }
 
-var seed = maphash.MakeSeed()
-
-func hashOf(key entry.Key) uint64 { return maphash.Bytes(seed, key.Name) + uint64(key.DB) }
-
-func (st *stream) dropKey(key entry.Key) (tick uint64) {
+// giveUp drops the copy of an entry. One that the owner still has is sent again later.
+func (st *stream) giveUp(key entry.Key, stillHere bool) (tick uint64) {
 	st.mu.Lock()
 	defer st.mu.Unlock()
+	if stillHere {
+		st.lacks(key)
+	}
 	return st.addDrop(key)
 }
 
-// addDrop is dropKey for a caller that holds mu.
+// addDrop is for a caller that holds mu.
 func (st *stream) addDrop(key entry.Key) (tick uint64) {
 	tick = st.begin(dropEffect)
 	st.next = appendData(append(st.next, key.DB), key.Name)
@@ -130,48 +115,4 @@ func (s *Service) lost(key entry.Key) {
 		}
 		st.mu.Unlock()
 	}
-}
-
-// sendLong sends a value in pieces, while its slot is locked. It returns the last tick, or 0 if the
-// entry has gone or the backup does not take them.
-func (st *stream) sendLong(kind effectKind, key entry.Key) (tick uint64) {
-	st.long.Lock()
-	defer st.long.Unlock()
-	entries := st.node.Store
-	var meta entry.Meta
-	withEntry := func(add func(*entry.Entry)) bool {
-		return st.awaitRoom(maxBacklog/2, patience) && entries.Export(key.DB, key.Name, func(e *entry.Entry) {
-			st.mu.Lock()
-			defer st.mu.Unlock()
-			add(e)
-		})
-	}
-	addPiece := func(piece []byte) {
-		st.begin(pieceEffect)
-		st.next = appendData(st.next, piece)
-	}
-
-	var length int
-	more := withEntry(func(e *entry.Entry) {
-		meta, length = e.Meta, len(e.Stored)
-		st.addEntry(startEffect, e, nil)
-		st.next = binary.AppendUvarint(st.next, uint64(length))
-	})
-	for from := 0; more && from < length; from += pieceBytes {
-		more = withEntry(func(e *entry.Entry) { addPiece(e.Stored[from:min(from+pieceBytes, length)]) })
-	}
-	for cursor := uint64(0); more && length == 0; {
-		piece := entries.ExportPiece(key, meta.Version, cursor, pieceBytes)
-		if piece.Need > 0 {
-			piece = entries.ExportPiece(key, meta.Version, cursor, piece.Need)
-		}
-		more = len(piece.Data) > 0 && withEntry(func(*entry.Entry) { addPiece(piece.Data) })
-		if cursor = piece.Next; cursor == 0 {
-			break
-		}
-	}
-	if more {
-		withEntry(func(e *entry.Entry) { tick = st.addEntry(kind, e, nil) })
-	}
-	return tick
 }

@@ -34,7 +34,7 @@ func (st *stream) keepFilled() {
 			st.node.Log.Debug("a refill has ended", "to", st.to, "slots", slots.Len(), "took", time.Since(began), "error", err)
 			st.endRefill(err == nil)
 		}
-		if st.refillsAreDue() && pause.For(st.ctx, move.RetryEvery) {
+		if st.mend(); st.refillsAreDue() && pause.For(st.ctx, move.RetryEvery) {
 			signal(st.refillDue)
 		}
 	}
@@ -64,13 +64,14 @@ func (st *stream) endRefill(complete bool) {
 func (st *stream) refillsAreDue() bool {
 	st.mu.Lock()
 	defer st.mu.Unlock()
-	return st.due.Len() > 0
+	return st.due.Len() > 0 || len(st.lacking) > 0
 }
 
 func (st *stream) refill(slots *admin.Slots) error {
 	if !st.await(st.ctx, st.boundAt.Load(), forever) {
 		return errInterrupted
 	}
+	st.node.Slots.AwaitCommands(slots) // One that began before the node had any backup passes nothing on.
 	st.Tidy()
 	ticket := st.node.CopyTicket(slots)
 	offer, err := st.node.AskOffer(st.ctx, st.to, &ticket)
@@ -96,7 +97,7 @@ func (st *stream) prune(slots *admin.Slots) error {
 			key := p.Entries[i].Name()
 			st.whileRefilling(key, func() {
 				if !st.node.Store.Has(key) {
-					st.dropKey(key)
+					st.giveUp(key, false)
 				}
 			})
 		}

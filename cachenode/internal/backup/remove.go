@@ -2,6 +2,9 @@ package backup
 
 import (
 	"context"
+	"hash/maphash"
+	"slices"
+	"sync"
 
 	"github.com/setcache/setcache/api/admin"
 	"github.com/setcache/setcache/cachenode/internal/entry"
@@ -13,8 +16,8 @@ import (
 //
 // The filter travels first. An entry that follows it, and that the owner then removes, is dropped by its key.
 func (s *Service) Remove(slots *admin.Slots, filter *entry.Filter) (removed int64, unconfirmed admin.Slots) {
-	s.countRemovals(+1)
-	defer s.countRemovals(-1)
+	sent, stop := s.watchSends()
+	defer stop()
 	for st, backed := range s.byStream(slots) {
 		st.mu.Lock()
 		if st.outOfReach() {
@@ -28,7 +31,7 @@ func (s *Service) Remove(slots *admin.Slots, filter *entry.Filter) (removed int6
 	// Where a backup is out of reach nothing changes, as with any other write.
 	reachable := *slots
 	reachable.Subtract(&unconfirmed)
-	removed = s.node.Store.Remove(&reachable, filter, s.dropIfSent)
+	removed = s.node.Store.Remove(&reachable, filter, func(key entry.Key) { s.dropIfSent(sent, key) })
 
 	tick := s.ticks.Load()
 	for st, backed := range s.byStream(&reachable) {
@@ -39,16 +42,37 @@ func (s *Service) Remove(slots *admin.Slots, filter *entry.Filter) (removed int6
 	return removed, unconfirmed
 }
 
-func (s *Service) countRemovals(change int32) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.removals.Add(change) > 0 {
-		return
+// A sentSet has the hashes of the keys whose entries were sent during a removal, and so may have passed its filter.
+type sentSet struct {
+	mu     sync.Mutex
+	hashes map[uint64]struct{}
+}
+
+var seed = maphash.MakeSeed()
+
+func hashOf(key entry.Key) uint64 { return maphash.Bytes(seed, key.Name) + uint64(key.DB) }
+
+// watchSends keeps a set of what is sent, until stop is called.
+func (s *Service) watchSends() (sent *sentSet, stop func()) {
+	edit := func(change func([]*sentSet) []*sentSet) {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.removals.Store(new(change(slices.Clone(*s.removals.Load()))))
 	}
-	for _, st := range s.streams {
-		st.mu.Lock()
-		st.sentDuringRemoval = nil
-		st.mu.Unlock()
+	sent = &sentSet{hashes: map[uint64]struct{}{}}
+	edit(func(all []*sentSet) []*sentSet { return append(all, sent) })
+	return sent, func() {
+		edit(func(all []*sentSet) []*sentSet {
+			return slices.DeleteFunc(all, func(other *sentSet) bool { return other == sent })
+		})
+	}
+}
+
+func (s *Service) noteSent(key entry.Key) {
+	for _, sent := range *s.removals.Load() {
+		sent.mu.Lock()
+		sent.hashes[hashOf(key)] = struct{}{}
+		sent.mu.Unlock()
 	}
 }
 
@@ -62,16 +86,12 @@ func (s *Service) byStream(slots *admin.Slots) map[*stream]*admin.Slots {
 	return shares
 }
 
-func (s *Service) dropIfSent(key entry.Key) {
-	r := s.routes.Load()
-	if r == nil {
-		return
-	}
-	for _, st := range r.of(slot.Of(key.Name)) {
-		st.mu.Lock()
-		if _, sent := st.sentDuringRemoval[hashOf(key)]; sent {
-			st.addDrop(key)
+func (s *Service) dropIfSent(sent *sentSet, key entry.Key) {
+	sent.mu.Lock()
+	_, passed := sent.hashes[hashOf(key)]
+	if sent.mu.Unlock(); passed {
+		for _, st := range s.routes.Load().of(slot.Of(key.Name)) {
+			st.giveUp(key, false)
 		}
-		st.mu.Unlock()
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 
+	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/move"
 	"github.com/setcache/setcache/cachenode/internal/pause"
 	"github.com/setcache/setcache/cachenode/internal/peer"
@@ -26,14 +27,12 @@ func (st *stream) keepSending() {
 			ended = nil
 			batch = st.take(batch, true)
 		case <-st.sendDue:
-			if batch = st.take(batch, false); len(batch) == 0 {
-				continue
-			}
+			batch = st.take(batch, false)
 		}
-		for failures := 0; ; failures++ {
+		for failures := 0; len(batch) > 0; failures++ {
 			link, run, err := st.send(&call, batch)
 			if err == nil {
-				st.confirm(backup != 0 && run != backup)
+				st.confirm(backup != 0 && run != backup, call.Reply[8:])
 				ended, backup = link.Ended(), run
 				break
 			}
@@ -51,6 +50,9 @@ func (st *stream) keepSending() {
 func (st *stream) take(last []byte, evenIfEmpty bool) []byte {
 	st.mu.Lock()
 	defer st.mu.Unlock()
+	if st.dropped {
+		return nil
+	}
 	if cap(last) > keptBuffer && cap(last) > 4*len(st.next) {
 		last = nil
 	}
@@ -64,7 +66,8 @@ func (st *stream) take(last []byte, evenIfEmpty bool) []byte {
 		return last[:0]
 	}
 	st.next, st.nextFrom = last[:0], noTick
-	header{uint64(st.node.Slots.Self()), st.node.Peers.Run(), st.ticks.Add(1), st.needsEpoch}.put(batch)
+	header{uint64(st.node.Slots.Self()), st.node.Peers.Run(), st.ticks.Add(1), st.needsEpoch, st.needsBytes}.put(batch)
+	st.needsBytes = 0
 	st.announce()
 	return batch
 }
@@ -95,13 +98,16 @@ func (st *stream) send(call *peer.Call, batch []byte) (link *peer.Link, run uint
 	return link, binary.LittleEndian.Uint64(call.Reply), nil
 }
 
-func (st *stream) confirm(restarted bool) {
+func (st *stream) confirm(restarted bool, lacking []byte) {
 	st.mu.Lock()
 	defer st.mu.Unlock()
 	if !st.dropped {
 		st.oldest.Store(st.nextFrom)
 		st.broken.Store(false)
 		st.stalled.Store(false)
+	}
+	for d := peer.Decode(lacking); d.Len() > 0; {
+		st.lacks(entry.Key{DB: d.Byte(), Name: d.Data()})
 	}
 	if restarted {
 		st.rebindAll()

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/cachenode/internal/entry"
 )
 
 const (
@@ -47,6 +48,8 @@ type stream struct {
 	// next has the effects from the tick nextFrom on.
 	next     []byte
 	nextFrom uint64
+	// needsBytes is the size of the long value that starts in it, if the backup must pay for that.
+	needsBytes uint64
 	// progress, if somebody waits, is closed when any of the above changes.
 	progress chan struct{}
 
@@ -56,8 +59,8 @@ type stream struct {
 	epoch, needsEpoch uint64
 	// due are the slots that wait for a refill, and refilling those that are having one.
 	due, refilling admin.Slots
-	// sentDuringRemoval has the hashes of keys whose entries may have passed a removal's filter.
-	sentDuringRemoval map[uint64]struct{}
+	// lacking are entries to be sent again.
+	lacking []entry.Key
 }
 
 func (s *Service) openStream(to int) *stream {
@@ -84,7 +87,7 @@ func signal(c chan struct{}) {
 // begin starts an effect, and returns its tick. The caller holds mu, and appends the rest to next.
 func (st *stream) begin(kind effectKind) (tick uint64) {
 	tick = st.ticks.Add(1)
-	if st.dropped {
+	if st.dropped { // Nothing takes it.
 		st.next = st.next[:0]
 	} else if len(st.next) == 0 {
 		st.next, st.nextFrom = append(st.next, make([]byte, headerSize)...), tick

@@ -32,7 +32,7 @@ func (st *stream) until(ctx context.Context, patience time.Duration, holds func(
 	var timeout <-chan time.Time
 	for over := false; ; {
 		st.mu.Lock()
-		if met := holds(); met || over || st.broken.Load() || patience != forever && st.stalled.Load() {
+		if met := st.dropped || holds(); met || over || st.broken.Load() || patience != forever && st.stalled.Load() {
 			st.mu.Unlock()
 			return met
 		}

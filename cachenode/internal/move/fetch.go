@@ -43,29 +43,31 @@ func (m *Mover) Fetch(ctx context.Context, keys []entry.Key) (_ ownership.Tick, 
 // lacks reports whether an entry may still arrive for a key.
 func (t *transfer) lacks(key entry.Key) bool {
 	t.mu.Lock()
-	expected := t.expects(key.DB, key.Name)
+	expected := t.expects(t.oldest, key)
 	t.mu.Unlock()
 	return expected && !t.Store.Has(key)
 }
 
 func (t *transfer) fetchAll(ctx context.Context, from *source, keys []entry.Key) (err error) {
 	for len(keys) > 0 && err == nil {
-		if err = t.reach(ctx, from); err == nil {
-			keys, err = t.fetchSome(ctx, from, keys)
-		}
+		keys, err = t.fetchSome(ctx, from, keys)
 	}
 	return err
 }
 
 // fetchSome makes one request, and returns the keys that are left for another.
 func (t *transfer) fetchSome(ctx context.Context, from *source, keys []entry.Key) ([]entry.Key, error) {
+	r, err := t.prepare(ctx, from)
+	if err != nil {
+		return nil, err
+	}
 	t.fetching <- struct{}{}
 	p, err := t.askFor(ctx, from, keys[:min(len(keys), maxFetch)], pageBytes)
 	<-t.fetching
 	if err != nil || p.Next == 0 || p.Next > uint64(len(keys)) {
 		return nil, err
 	}
-	for _, e := range t.admit(from, p.Entries) {
+	for _, e := range t.admit(r, p.Entries) {
 		if err := t.fetchLarge(ctx, from, &e); err != nil {
 			return nil, err
 		}
@@ -85,19 +87,23 @@ func (t *transfer) fetchLarge(ctx context.Context, from *source, e *entry.Entry)
 		return nil
 	}
 	defer t.Server.Borrow(ctx, room)()
+	r, err := t.prepare(ctx, from)
+	if err != nil {
+		return err
+	}
 	if e.Meta.Type != entry.String {
-		return t.fetchPieces(ctx, from, e)
+		return t.fetchPieces(ctx, r, e)
 	}
 	p, err := t.askFor(ctx, from, []entry.Key{key}, room)
 	if err == nil {
-		t.admit(from, p.Entries)
+		t.admit(r, p.Entries)
 	}
 	return err
 }
 
 // awaitTurn keeps a crowd of clients from each bringing a copy of one large entry.
 func (t *transfer) awaitTurn(ctx context.Context, key entry.Key) (done func(), _ error) {
-	hash, ours := keyHash(key.DB, key.Name), make(chan struct{})
+	hash, ours := keyHash(key), make(chan struct{})
 	for {
 		theirs, busy := t.bringing.LoadOrStore(hash, ours)
 		if !busy {

@@ -37,28 +37,28 @@ func (m *Mover) answerPiece(_ context.Context, r *peer.Request, request *pieceRe
 
 // fetchPieces brings the collection that e describes. It gives up, with no error, on one that
 // either end has dropped meanwhile.
-func (t *transfer) fetchPieces(ctx context.Context, from *source, e *entry.Entry) error {
+func (t *transfer) fetchPieces(ctx context.Context, r request, e *entry.Entry) error {
 	assembly := t.Store.Assemble(e)
 	if assembly == nil {
 		return nil
 	}
 	defer assembly.Close()
-	request := pieceRequest{stub: from.stub(), Key: e.Name(), Version: e.Meta.Version}
+	next := pieceRequest{stub: r.stub(), Key: e.Name(), Version: e.Meta.Version}
 	size := len(e.Key)
-	for more := true; more; more = request.Cursor != 0 {
-		reply, err := peer.Send(ctx, t.Peers, from.node, peer.MethodPiece, request)
+	for more := true; more; more = next.Cursor != 0 {
+		reply, err := peer.Send(ctx, t.Peers, r.node, peer.MethodPiece, next)
 		if err != nil {
 			return err
 		}
 		d := peer.Decode(reply)
-		request.Cursor = d.Uint()
+		next.Cursor = d.Uint()
 		piece := d.Data()
-		if size += len(piece); !assembly.Add(piece) || !t.lacks(request.Key) {
+		if size += len(piece); !assembly.Add(piece) || !t.lacks(next.Key) {
 			return d.Err()
 		}
 	}
-	t.ifCurrent(e, func() {
-		if t.makeRoomFor(e); assembly.Import() {
+	t.ifCurrent(r, e, func() {
+		if t.dropOwnCopy(e.Name()); assembly.Import() {
 			t.movedEntries.Add(1)
 			t.movedBytes.Add(uint64(size))
 		}

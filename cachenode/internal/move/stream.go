@@ -22,8 +22,13 @@ var (
 	errNoEntries = errors.New("the source has the entries no longer")
 	errEnded     = errors.New("a flush or too many writes have overtaken it")
 	errDisowned  = errors.New("the slots have moved on, or the source is fenced")
-	errUnbound   = errors.New("the backup cannot be reached")
 )
+
+// A pulled page is the reply to a request.
+type pulled struct {
+	request
+	*Page
+}
 
 // stream brings all entries of a source, hottest first.
 func (t *transfer) stream(ctx context.Context, from *source) error {
@@ -31,14 +36,14 @@ func (t *transfer) stream(ctx context.Context, from *source) error {
 	defer cancel(nil)
 
 	// One page travels while the one before it is stored.
-	pages := make(chan *Page)
+	pages := make(chan pulled)
 	var err error
 	go func() {
 		defer close(pages)
 		err = t.pull(ctx, from, pages)
 	}()
 	for p := range pages {
-		for _, e := range t.admit(from, p.Entries) {
+		for _, e := range t.admit(p.request, p.Entries) {
 			if err := t.persist(ctx, from, func() error { return t.fetchLarge(ctx, from, &e) }); err != nil {
 				cancel(err)
 			}
@@ -50,7 +55,7 @@ func (t *transfer) stream(ctx context.Context, from *source) error {
 	return cmp.Or(context.Cause(ctx), err)
 }
 
-func (t *transfer) pull(ctx context.Context, from *source, pages chan<- *Page) error {
+func (t *transfer) pull(ctx context.Context, from *source, pages chan<- pulled) error {
 	var edges []int64
 	err := t.persist(ctx, from, func() (err error) {
 		if err = t.expectFrom(ctx, from); err == nil {
@@ -64,9 +69,11 @@ func (t *transfer) pull(ctx context.Context, from *source, pages chan<- *Page) e
 	for band := range Bands(edges) {
 		q := Query{Room: pageBytes, Used: &band}
 		for more := true; more; more = q.Cursor != 0 {
-			var p *Page
+			var p pulled
 			err := t.persist(ctx, from, func() (err error) {
-				p, err = t.Pull(ctx, from.node, &from.ticket, &q)
+				if p.request, err = t.prepare(ctx, from); err == nil {
+					p.Page, err = t.Pull(ctx, from.node, &from.ticket, &q)
+				}
 				return err
 			})
 			if err != nil {
@@ -84,7 +91,7 @@ func (t *transfer) pull(ctx context.Context, from *source, pages chan<- *Page) e
 
 // expectFrom learns how many entries a copy has. A former owner has said so in its grant.
 func (t *transfer) expectFrom(ctx context.Context, from *source) error {
-	if err := t.reach(ctx, from); err != nil || !from.ticket.Copy {
+	if _, err := t.prepare(ctx, from); err != nil || !from.ticket.Copy {
 		return err
 	}
 	offer, err := t.AskOffer(ctx, from.node, &from.ticket)
@@ -98,7 +105,7 @@ func (t *transfer) expectFrom(ctx context.Context, from *source) error {
 func (t *transfer) persist(ctx context.Context, from *source, request func() error) error {
 	for giveUp := time.Now().Add(streamPatience); ; {
 		err := request()
-		if err == nil || !from.ticket.Copy && time.Now().After(giveUp) || !pause.For(ctx, RetryEvery) {
+		if err == nil || errors.Is(err, errOvertaken) || !from.ticket.Copy && time.Now().After(giveUp) || !pause.For(ctx, RetryEvery) {
 			return err
 		}
 		if t.offers(from).Len() == 0 {
@@ -142,14 +149,17 @@ func (m *Mover) ListDue(ctx context.Context, a *ownership.Arrival, slots *admin.
 		if ticket.Slots.Intersect(slots); ticket.Slots.Len() == 0 {
 			continue
 		}
-		if err := t.reach(ctx, from); err != nil {
+		r, err := t.prepare(ctx, from)
+		if errors.Is(err, errOvertaken) {
+			continue
+		} else if err != nil {
 			return nil, err
 		}
 		p, err := m.Pull(ctx, from.node, &ticket, q)
 		if err != nil {
 			return nil, err
 		}
-		p.Entries = slices.DeleteFunc(p.Entries, func(e entry.Entry) bool { return !t.ifCurrent(&e, func() {}) })
+		p.Entries = slices.DeleteFunc(p.Entries, func(e entry.Entry) bool { return !t.ifCurrent(r, &e, func() {}) })
 		pages = append(pages, p)
 	}
 	return pages, nil

@@ -44,9 +44,10 @@ type transfer struct {
 
 	// mu is held from the check that an entry may be stored until it is. It guards the fields below.
 	mu sync.Mutex
-	// changed has the hashes of the keys written or deleted here. A collision only loses an entry.
-	changed  map[uint64]struct{}
-	removals []*entry.Filter
+	// The records run from oldest to newest. forgetful is set once there was an older one.
+	oldest, newest *record
+	forgetful      bool
+	removals       []*entry.Filter
 	// ended is set once no more entries may be stored.
 	ended bool
 	// due counts the entries that the sources have yet to send.
@@ -65,7 +66,8 @@ func (m *Mover) receive(ctx context.Context, a *ownership.Arrival) {
 	if a.Stale {
 		m.discard()
 	}
-	t := &transfer{Mover: m, arrival: a, fetching: make(chan struct{}, fetchesAtOnce), changed: map[uint64]struct{}{}}
+	t := &transfer{Mover: m, arrival: a, fetching: make(chan struct{}, fetchesAtOnce), oldest: newRecord()}
+	t.newest = t.oldest
 	var inheriting sync.WaitGroup
 	defer inheriting.Wait()
 	var granted grant
@@ -186,12 +188,4 @@ func (t *transfer) offers(s *source) *admin.Slots {
 	slots := t.Slots.CopiedAt(s.node, t.arrival)
 	slots.Intersect(&s.ticket.Slots)
 	return slots
-}
-
-// reach waits until a copy follows this node. Until then its holder would show nothing.
-func (t *transfer) reach(ctx context.Context, s *source) error {
-	if s.ticket.Copy && !t.Copies.AwaitBound(ctx, s.node) {
-		return errUnbound
-	}
-	return nil
 }

@@ -85,7 +85,7 @@ func (t *Table) AwaitClaims(ctx context.Context, slots *admin.Slots) bool {
 		var awaited *Arrival
 		t.mu.Lock()
 		for slot := range slots.All() {
-			if s := &t.slots[slot]; s.arrival != nil && !s.served() {
+			if s := &t.slots[slot]; s.arrival != nil && !s.Served() {
 				awaited = s.arrival
 			}
 		}

@@ -28,10 +28,11 @@ type Slot struct {
 // Slot returns a slot by its number. The caller must lock it before it calls a method.
 func (t *Table) Slot(slot int) *Slot { return &t.slots[slot] }
 
-func (s *Slot) served() bool { return s.since != 0 }
+// Served reports whether the node serves the slot whenever it has a lease.
+func (s *Slot) Served() bool { return s.since != 0 }
 
 // Settled reports whether the slot is served, with no entry still to arrive.
-func (s *Slot) Settled() bool { return s.served() && s.arrival == nil }
+func (s *Slot) Settled() bool { return s.Served() && s.arrival == nil }
 
 // set changes the state between two commands. The caller holds Table.mu.
 func (s *Slot) set(since Tick, a *Arrival) {
@@ -62,9 +63,9 @@ func (s *Slot) Obstacle(fetched Tick, hold HoldID) Obstacle {
 	switch {
 	case hold != 0 && (s.hold == nil || s.hold.id != hold):
 		return Released
-	case !s.served() && s.arrival != nil:
+	case !s.Served() && s.arrival != nil:
 		return Unclaimed
-	case !s.served():
+	case !s.Served():
 		return Elsewhere
 	case hold == 0 && s.hold != nil:
 		return Held
@@ -93,7 +94,7 @@ func (t *Table) Snapshot(asked *admin.Slots) *Snapshot {
 	}
 	for slot := range asked.All() {
 		s := &t.slots[slot]
-		if !s.served() {
+		if !s.Served() {
 			continue
 		}
 		now.Served.Add(slot)
@@ -112,7 +113,7 @@ func (t *Table) ServedSince(then *Snapshot) (slots admin.Slots) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for slot := range then.Served.All() {
-		if s := &t.slots[slot]; s.served() && s.since <= then.Tick {
+		if s := &t.slots[slot]; s.Served() && s.since <= then.Tick {
 			slots.Add(slot)
 		}
 	}

@@ -87,7 +87,7 @@ func (t *Table) Adopt(m *admin.SlotMap) (begun []*Arrival) {
 // a break is its own whatever flips it has missed: nobody else can have started without its word.
 func (t *Table) gain(slot int, r *admin.Range, begun *[]*Arrival) {
 	switch s := &t.slots[slot]; {
-	case s.served():
+	case s.Served():
 	case len(r.Former) == 0 && !t.stale.Has(slot) && len(r.Backups) == 0 && r.Promoted == 0:
 		s.set(t.ticks, nil)
 	case s.arrival == nil || s.arrival.Flipped != r.Flipped:
@@ -98,7 +98,7 @@ func (t *Table) gain(slot int, r *admin.Range, begun *[]*Arrival) {
 // lose stops serving a slot, and keeps its entries for the new owner.
 func (t *Table) lose(slot int, r *admin.Range) {
 	s := &t.slots[slot]
-	served, partial := s.served(), s.arrival != nil
+	served, partial := s.Served(), s.arrival != nil
 	if served || partial {
 		s.set(0, nil)
 	}
@@ -140,7 +140,7 @@ func (t *Table) Served() (served, settled admin.Slots) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for i := range t.slots {
-		if s := &t.slots[i]; s.served() {
+		if s := &t.slots[i]; s.Served() {
 			if served.Add(i); s.Settled() {
 				settled.Add(i)
 			}
@@ -167,7 +167,7 @@ func (t *Table) Report(status *admin.NodeStatus) {
 		switch s := &t.slots[i]; {
 		case s.arrival != nil:
 			status.Arriving++
-		case s.served():
+		case s.Served():
 			status.Settled.Add(i)
 		}
 	}

@@ -92,7 +92,7 @@ func (w *worker) run(s *Step, room int) {
 	if s.Command.Has(command.Write) && (s.spread || w.Slots.Slot(s.slot).Arrival() != nil) {
 		s.eachKey(func(key entry.Key) {
 			if a := w.Slots.Slot(slot.Of(key.Name)).Arrival(); a != nil {
-				w.Mover.WillChange(a, key.DB, key.Name)
+				w.Mover.WillChange(a, key)
 			}
 		})
 	}

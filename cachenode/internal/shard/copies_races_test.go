@@ -3,16 +3,21 @@ package shard_test
 import (
 	"context"
 	"regexp"
+	"runtime"
+	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
 
 	"github.com/setcache/setcache/api/admin"
+	"github.com/setcache/setcache/cachenode/internal/command"
 	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/lease"
 	"github.com/setcache/setcache/cachenode/internal/slot"
 	"github.com/setcache/setcache/cachenode/internal/store"
+	"github.com/setcache/setcache/cachenode/internal/wire"
 )
 
 // An interloper runs once, in the middle of a removal.
@@ -133,6 +138,95 @@ func TestAConfirmationCountsOnlyWithALease(t *testing.T) {
 				Clock:   func() lease.Time { return time.Since(booted) + time.Duration(slept.Load()) },
 				ReadMap: func(context.Context) (*admin.SlotMap, error) { return nil, context.Canceled },
 			}
+		}
+	})
+}
+
+func TestAWriteThatBeganBeforeTheFirstBackupIsCopied(t *testing.T) {
+	withPair(t, func(t *testing.T, p *pair) {
+		p.edit(func(m *admin.SlotMap) { m.DropBackup(admin.AllSlots(), 1) })
+		want(t, do(p.owner.Whole(), set("key", "old")), "OK")
+		write := set("key", "new")
+		slow, run := *write.Command, write.Command.Run
+		// A wait for a lock stops the bubble's clock, so the write yields, and the network takes no time.
+		slow.Run = func(db command.Keyspace, args [][]byte, w *wire.Writer) error {
+			p.edit(func(m *admin.SlotMap) { m.AddBackup(admin.AllSlots(), 1) })
+			for range 20_000 {
+				runtime.Gosched()
+			}
+			return run(db, args, w)
+		}
+		write.Command = &slow
+		p.instant.Store(true)
+		want(t, do(p.owner.Whole(), write), "OK")
+		p.settle()
+		requireMirrored(t, p.owner, p.backup)
+	})
+}
+
+func TestWritesDuringARecoveryLoseNothing(t *testing.T) {
+	for name, strike := range map[string]func(*pair) *process{
+		"restart":  func(p *pair) *process { p.kill(0); return p.start(0, p.stored) },
+		"failover": func(p *pair) *process { p.failOver(0); return p.backup },
+		"move": func(p *pair) *process {
+			p.edit(func(m *admin.SlotMap) { m.Flip(admin.AllSlots(), 2) })
+			return p.process(2)
+		},
+	} {
+		withPair(t, func(t *testing.T, p *pair) {
+			const deleted = 300
+			use(p.owner, entries, inTurn())
+			owner := strike(p)
+			for i := 0; i < deleted; i += 20 {
+				var calls []command.Call
+				for n := range 20 {
+					calls = append(calls, del(simKey(i+n)))
+				}
+				do(owner.Whole(), calls...)
+				synctest.Wait()
+			}
+			p.settle()
+			if left := owner.store.Stats().Entries; left != entries-deleted {
+				t.Errorf("after a %s %d entries are left, want %d", name, left, entries-deleted)
+			}
+		}, func(w *world) { w.maxChanges = 100 })
+	}
+}
+
+func TestAnEntryThatACopyHasLostIsSentAgain(t *testing.T) {
+	withPair(t, func(t *testing.T, p *pair) {
+		want(t, do(p.owner.Whole(), call("set", "renewed", filler+filler, "px", "100")), "OK")
+		time.Sleep(97500 * time.Microsecond)
+		want(t, do(p.owner.Whole(), call("persist", "renewed")), "1") // just after its copy has expired
+		p.stall(0, 1, 6*time.Second)
+		want(t, do(p.owner.Whole(), set("late", strings.Repeat("x", 3<<20))), unknown)
+		p.settle()
+		requireMirrored(t, p.owner, p.backup)
+	})
+}
+
+func TestABackupIsDroppedInTheMiddleOfALongValue(t *testing.T) {
+	for range 4 { // The sender then has two things to wake for.
+		withPair(t, func(t *testing.T, p *pair) {
+			p.stall(0, 1, 900*time.Millisecond)
+			time.AfterFunc(500*time.Millisecond, func() { p.edit(func(m *admin.SlotMap) { m.DropBackup(admin.AllSlots(), 1) }) })
+			want(t, do(p.owner.Whole(), call("set", "key", strings.Repeat("x", 1<<20-999), "px", "200")), "OK")
+			time.Sleep(5 * time.Second)
+		})
+	}
+}
+
+func TestLongValuesOfTwoOwnersDoNotWaitForEachOtherInVain(t *testing.T) {
+	withPair(t, func(t *testing.T, p *pair) {
+		p.edit(func(m *admin.SlotMap) { m.Flip(sixth(0), 2) })
+		p.settle()
+		value, began := strings.Repeat("x", 9<<20), time.Now()
+		var both sync.WaitGroup
+		for _, node := range []int{0, 2} {
+			both.Go(func() { want(t, do(p.process(node).Whole(), set(keyOn(p.stored, node), value)), "OK") })
+		}
+		if both.Wait(); time.Since(began) > time.Second {
+			t.Errorf("they took %v", time.Since(began))
 		}
 	})
 }

@@ -30,6 +30,8 @@ type world struct {
 	maxChanges int64
 	// steady makes all bytes take a millisecond, so that no link delivers while the test is running.
 	steady bool
+	// instant makes them take no time.
+	instant atomic.Bool
 	// version1 makes all links speak that version.
 	version1 bool
 	// terms, if set, makes each process keep a lease.
@@ -142,7 +144,9 @@ func (w *world) delay(from, to int) time.Duration {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	usual := time.Millisecond
-	if !w.steady {
+	if w.instant.Load() {
+		usual = 0
+	} else if !w.steady {
 		usual *= time.Duration(w.random.IntN(3))
 	}
 	return max(usual, time.Until(w.stalled[[2]int{from, to}]))

@@ -43,6 +43,9 @@ func newOperator(t *testing.T, seed uint64, s scenario) *operator {
 	if seed%4 == 3 && !s.lossless {
 		o.maxChanges = 3
 	}
+	if seed%4 == 2 && s.copies && !s.lossless { // The records are forgotten again and again.
+		o.maxChanges = 12
+	}
 	o.maps = []*admin.SlotMap{admin.NewSlotMap()}
 	o.edit(func(m *admin.SlotMap) { m.Flip(admin.AllSlots(), 0) })
 	if o.restartAll(); s.copies {

@@ -86,17 +86,18 @@ func (db *DB) noteEdits(h *held) {
 func sameLayout(a, b deadline) bool { return (a < horizon) == (b < horizon) }
 
 // Patch makes another store's change, after which that has the entry e. If this store has
-// any version but the base or the result, it removes the entry instead.
-func (db *DB) Patch(e *entry.Entry, base uint64, patch []byte) {
+// any version but the base or the result, it removes the entry instead, and reports false.
+func (db *DB) Patch(e *entry.Entry, base uint64, patch []byte) bool {
 	s, had := db.store, db.store.metaOf(e)
 	fits := plausible(e) && had.Type == e.Meta.Type && had.Version != 0
 	if fits && had.Version != e.Meta.Version {
 		db.Begin(e.DB)
 		fits = had.Version == base && db.End(db.applyPatch(e, patch)) == nil
 	}
-	if !fits || !db.restamp(e) {
-		s.Drop(entry.Key{DB: e.DB, Name: e.Key})
+	if fits = fits && db.restamp(e); !fits {
+		s.Drop(e.Name())
 	}
+	return fits
 }
 
 func (db *DB) applyPatch(e *entry.Entry, patch []byte) error {

@@ -36,7 +36,7 @@ func main() {
 	log.SetFlags(0)
 	b := bench{shrink: 1}
 	flag.StringVar(&b.node, "cachenode", "bin/cachenode", "the `program` to measure")
-	flag.IntVar(&b.turns, "turns", 11, "turns for each server")
+	flag.IntVar(&b.turns, "turns", 9, "turns for each server")
 	quick := flag.Bool("quick", false, "do a tenth of the work in one turn, to see that all runs; the figures mean little")
 	only := flag.String("only", "", "run only these `parts` or groups of parts, such as speed/tls,limit:"+partNames())
 	chart := flag.String("chart", "", "draw the ratios into this SVG `file`")

@@ -32,23 +32,24 @@ type lookup struct {
 
 // Prefetch starts to load the entries of n keys.
 func Prefetch(cache *engine.Cache[Key, Value], n int, keyAt func(i int) (db uint8, name []byte)) {
-	var (
-		lookups [Abreast]lookup
-		wanted  [Abreast][]byte
-	)
+	lookups := make([]lookup, 0, Abreast)
 	for i := range n {
 		set, hash, lock := cache.StorageOf(NewKey(keyAt(i)))
-		lookups[i] = lookup{set: set.(*Storage), lock: lock, hash: hash}
+		// A pipeline often names one collection many times in a row.
+		if last := len(lookups) - 1; last < 0 || lookups[last].hash != hash {
+			lookups = append(lookups, lookup{set: set.(*Storage), lock: lock, hash: hash})
+		}
 	}
+	wanted := make([][]byte, 0, Abreast)
 	for step := range 3 {
-		for i := range n {
-			wanted[i] = nil
+		wanted = wanted[:0]
+		for i := range lookups {
 			if l := &lookups[i]; l.lock.TryLock() { // A hint is not worth a wait.
-				wanted[i] = l.memory(step)
+				wanted = append(wanted, l.memory(step))
 				l.lock.Unlock()
 			}
 		}
-		prefetchAll(wanted[:n])
+		prefetchAll(wanted)
 	}
 }
 

@@ -18,6 +18,8 @@ const (
 	fewestMoves, mostMoves = 8, 128
 	// entriesPerMove keeps the queue's memory small beside that of the links.
 	entriesPerMove = 32
+	// Fewer moves than worthFetching gain less from fetch than it costs.
+	worthFetching = 16
 )
 
 type link struct{ prev, next ID }
@@ -69,7 +71,7 @@ func (r *ring) fetch() {
 }
 
 func (r *ring) settle() {
-	if len(r.moves) > 2 {
+	if len(r.moves) >= worthFetching {
 		r.fetch()
 	}
 	for _, id := range r.moves {

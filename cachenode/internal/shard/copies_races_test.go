@@ -180,7 +180,7 @@ func TestWritesDuringARecoveryLoseNothing(t *testing.T) {
 			for i := 0; i < deleted; i += 20 {
 				var calls []command.Call
 				for n := range 20 {
-					calls = append(calls, del(simKey(i+n)))
+					calls = append(calls, set(simKey(i+n), "fetches nothing"), del(simKey(i+n)))
 				}
 				do(owner.Whole(), calls...)
 				synctest.Wait()
@@ -206,11 +206,13 @@ func TestAnEntryThatACopyHasLostIsSentAgain(t *testing.T) {
 }
 
 func TestABackupIsDroppedInTheMiddleOfALongValue(t *testing.T) {
-	for range 4 { // The sender then has two things to wake for.
+	for range 8 { // The sender then has two things to wake for.
 		withPair(t, func(t *testing.T, p *pair) {
 			p.stall(0, 1, 900*time.Millisecond)
-			time.AfterFunc(500*time.Millisecond, func() { p.edit(func(m *admin.SlotMap) { m.DropBackup(admin.AllSlots(), 1) }) })
-			want(t, do(p.owner.Whole(), call("set", "key", strings.Repeat("x", 1<<20-999), "px", "200")), "OK")
+			next := p.stored.Next()
+			next.DropBackup(admin.AllSlots(), 1)
+			time.AfterFunc(500*time.Millisecond, func() { p.push(p.owner, next) })
+			want(t, do(p.owner.Whole(), call("set", "key", strings.Repeat("x", 3<<20), "px", "200")), "OK")
 			time.Sleep(5 * time.Second)
 		})
 	}

@@ -51,7 +51,10 @@ func (s *Socket) Fill(ctx context.Context, need int) error {
 func (s *Socket) makeRoom(ctx context.Context, need int) error {
 	s.Shed()
 	switch in, size := &s.in, len(s.in.buf); {
+	case size == 0:
+		s.resize(s.usualSize)
 	case size < budget.Free && in.end == size:
+		s.usualSize = budget.Free
 		s.resize(budget.Free)
 	case in.end-in.start == size:
 		size = nextSize(size, need+slack, s.maxRequest()+slack)
@@ -109,8 +112,9 @@ const (
 
 var (
 	pools [maxPooledBits + 1]sync.Pool
-	// freeBuffers go back after every request, so they are kept in a form that allocates nothing.
-	freeBuffers = sync.Pool{New: func() any { return new([budget.Free]byte) }}
+	// These go back after every request, so they are kept in a form that allocates nothing.
+	firstBuffers = sync.Pool{New: func() any { return new([firstSize]byte) }}
+	freeBuffers  = sync.Pool{New: func() any { return new([budget.Free]byte) }}
 )
 
 func class(size int) int { return bits.Len(uint(size - 1)) }
@@ -123,10 +127,12 @@ func roundUp(size int) int {
 }
 
 func getBuffer(size int) []byte {
-	if size == budget.Free {
+	switch {
+	case size == firstSize:
+		return firstBuffers.Get().(*[firstSize]byte)[:]
+	case size == budget.Free:
 		return freeBuffers.Get().(*[budget.Free]byte)[:]
-	}
-	if size <= maxPooled {
+	case size <= maxPooled:
 		if buf, ok := pools[class(size)].Get().(*[]byte); ok {
 			return *buf
 		}
@@ -136,6 +142,8 @@ func getBuffer(size int) []byte {
 
 func putBuffer(buf []byte) {
 	switch size := cap(buf); {
+	case size == firstSize:
+		firstBuffers.Put((*[firstSize]byte)(buf[:size]))
 	case size == budget.Free:
 		freeBuffers.Put((*[budget.Free]byte)(buf[:size]))
 	case size > budget.Free && size <= maxPooled:

@@ -18,8 +18,10 @@ func (s *Socket) Park() bool {
 
 // TryFill takes the input of a socket that was parked, if it has any. It reports false if Fill would fail.
 func (s *Socket) TryFill() (ok bool) {
-	s.in = input{buf: getBuffer(budget.Free)}
-	s.in.end, ok = s.polled.TryRead(s.in.buf)
+	s.in = input{buf: getBuffer(s.usualSize)}
+	if s.in.end, ok = s.polled.TryRead(s.in.buf); s.in.end == len(s.in.buf) {
+		s.usualSize = budget.Free
+	}
 	return ok
 }
 

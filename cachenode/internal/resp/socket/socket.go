@@ -27,6 +27,8 @@ type Socket struct {
 	polled     poll.Conn
 	maxRequest func() int
 	in         input
+	// usualSize is that of the buffer which the socket takes when it has none.
+	usualSize int
 	// ahead is input that has not reached in yet. While a relief runs, it belongs to that.
 	ahead backlog
 	// interrupts counts those that were waiting when Fill began.
@@ -48,10 +50,9 @@ type Socket struct {
 // New wraps conn. maxRequest returns the size of the longest request, which is also how much is
 // read in advance while a write is stuck. It is called only while the owner is in Fill or Write.
 func New(conn net.Conn, memory *budget.Budget, maxRequest func() int) *Socket {
-	s := &Socket{conn: raw.Conn(conn), maxRequest: maxRequest, lastWrite: time.Now(), watched: true}
+	s := &Socket{conn: raw.Conn(conn), maxRequest: maxRequest, usualSize: firstSize, lastWrite: time.Now(), watched: true}
 	s.polled, _ = conn.(poll.Conn)
 	s.Lease = memory.Lease(s.Abort)
-	s.in.buf = make([]byte, firstSize)
 	s.watch = time.AfterFunc(watchDelay, s.inspect)
 	return s
 }

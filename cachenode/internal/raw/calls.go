@@ -12,19 +12,19 @@ import (
 // MaxTransfer is the most that one call moves. More would keep the scheduler waiting too long.
 const MaxTransfer = 256 << 10
 
-// Receive reads from a socket that does not block. p must not be empty.
+// Receive reads from a socket that does not block.
 func Receive(fd int, p []byte) (int, syscall.Errno) {
 	keepPreempting()
 	return transfer(syscall.SYS_RECVFROM, fd, p, 0)
 }
 
-// Send writes to a socket that does not block. p must not be empty.
+// Send writes to a socket that does not block.
 func Send(fd int, p []byte) (int, syscall.Errno) {
 	return transfer(syscall.SYS_SENDTO, fd, p, syscall.MSG_NOSIGNAL)
 }
 
 func transfer(trap uintptr, fd int, p []byte, flags uintptr) (int, syscall.Errno) {
-	n, _, errno := syscall.RawSyscall6(trap, uintptr(fd), uintptr(unsafe.Pointer(&p[0])), uintptr(min(len(p), MaxTransfer)), flags, 0, 0)
+	n, _, errno := syscall.RawSyscall6(trap, uintptr(fd), uintptr(unsafe.Pointer(unsafe.SliceData(p))), uintptr(min(len(p), MaxTransfer)), flags, 0, 0)
 	return max(0, int(n)), errno
 }
 

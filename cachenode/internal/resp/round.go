@@ -51,7 +51,7 @@ func (s *Server) startRound(ready []*conn) {
 	r, _ := rounds.Get().(*round)
 	if r == nil {
 		r = &round{one: workspace{size: unflushed}}
-		r.all.args = make([][]byte, 0, 4*roundWeight)
+		r.all.args = make([][]byte, 0, 6*roundWeight)
 		r.all.batch = command.Batch{Room: roundRoom, Answer: r.answerFinished}
 	}
 	r.server, r.ready = s, append(r.ready, ready...)

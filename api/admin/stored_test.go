@@ -19,6 +19,8 @@ func TestStoredDocumentsOpenWhole(t *testing.T) {
 		})
 	opens(t, `{"epoch":9,"ranges":[{"first":0,"last":16383,"owner":1,"flipped":8,"former":[0]}],"addresses":{"1":"fd00::1"}}`,
 		admin.SlotMap{Epoch: 9, Ranges: []admin.Range{{Last: 16383, Owner: 1, Flipped: 8, Former: []int{0}}}, Addresses: map[int]string{1: "fd00::1"}})
+	opens(t, `{"epoch":9,"ranges":[{"first":0,"last":16383,"owner":1,"flipped":8,"backups":[{"node":2,"since":9}],"promoted":4}]}`,
+		admin.SlotMap{Epoch: 9, Ranges: []admin.Range{{Last: 16383, Owner: 1, Flipped: 8, Backups: []admin.Backup{{Node: 2, Since: 9}}, Promoted: 4}}})
 	opens(t, `{"revision":"r","seed":"18446744073709551615","passwords":["cHc="],"open":true,`+
 		`"admin":{"cert":"a","key":"b","ca":"c"},"serving":{"cert":"d","key":"e"}}`,
 		admin.Credentials{

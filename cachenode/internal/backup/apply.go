@@ -7,11 +7,12 @@ import (
 	"github.com/setcache/setcache/api/admin"
 	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/peer"
-	"github.com/setcache/setcache/cachenode/internal/slot"
+	"github.com/setcache/setcache/cachenode/internal/raw"
+	"github.com/setcache/setcache/cachenode/internal/store"
 )
 
 // abreast is how many effects are read at a time, so that their waits for memory overlap.
-const abreast = 64
+const abreast = store.Abreast
 
 // A sender is the latest run of an owner that this node has had effects from.
 type sender struct {
@@ -78,7 +79,7 @@ func (s *standby) applyAll(from *sender, d *peer.Decoder) error {
 		}
 		effects, err := s.effects[:n], d.Err()
 		if err == nil {
-			s.node.Store.Copies().Prefetch(n, func(i int) (uint8, []byte) { return effects[i].entry.DB, effects[i].entry.Key })
+			s.prefetch(effects)
 		}
 		for i := 0; i < n && err == nil; i++ {
 			err = s.apply(from, &effects[i])
@@ -88,6 +89,13 @@ func (s *standby) applyAll(from *sender, d *peer.Decoder) error {
 		}
 	}
 	return nil
+}
+
+func (s *standby) prefetch(effects []effect) {
+	s.node.Store.Copies().Prefetch(len(effects), func(i int) (uint8, []byte) {
+		raw.Prefetch(&s.copies[effects[i].slot].follows)
+		return effects[i].entry.DB, effects[i].entry.Key
+	})
 }
 
 func (s *standby) apply(from *sender, e *effect) error {
@@ -104,7 +112,7 @@ func (s *standby) apply(from *sender, e *effect) error {
 	case pieceEffect:
 		from.addPiece(e.entry.Stored)
 	case putEffect, fillEffect, patchEffect, dropEffect, startEffect:
-		if s.copies[slot.Of(e.entry.Key)].follows == from.run {
+		if s.copies[e.slot].follows == from.run {
 			s.applyToKey(from, e)
 		}
 	}
@@ -118,14 +126,19 @@ func (s *standby) applyToKey(from *sender, e *effect) {
 		entries.Drop(e.entry.Name())
 	case patchEffect:
 		s.reserve(e.entry.Meta.Size, entries.SizeOf(e.entry.Name()))
-		if !s.db.Patch(&e.entry, e.number, e.entry.Stored) && s.copies[slot.Of(e.entry.Key)].filled {
+		if !s.db.Patch(&e.entry, e.number, e.entry.Stored) && s.copies[e.slot].filled {
 			from.reply.Bytes = appendData(append(from.reply.Bytes, e.entry.DB), e.entry.Key)
 		}
 	case startEffect:
 		s.startLong(from, e)
 	case putEffect:
-		entries.Drop(e.entry.Name())
-		s.store(from, &e.entry, true)
+		if e.entry.Withheld() {
+			entries.Drop(e.entry.Name())
+			s.store(from, &e.entry, true)
+		} else {
+			s.reserve(e.entry.Meta.Size, 0)
+			entries.Overwrite(&e.entry)
+		}
 	default:
 		if s.store(from, &e.entry, main.SpareForCopies(e.entry.Meta.Size)) {
 			s.refilledBytes.Add(uint64(len(e.entry.Key)) + uint64(e.entry.Meta.Length))

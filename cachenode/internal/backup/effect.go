@@ -8,6 +8,7 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/move"
 	"github.com/setcache/setcache/cachenode/internal/peer"
+	"github.com/setcache/setcache/cachenode/internal/slot"
 )
 
 // A batch is a header and effects. Each effect is its kind in one byte, and what the kind's comment
@@ -70,6 +71,8 @@ type effect struct {
 	// entry has the key of a drop, and in Stored a piece or the JSON.
 	entry  entry.Entry
 	number uint64
+	// slot is that of the key.
+	slot int
 }
 
 func (e *effect) decode(d *peer.Decoder) {
@@ -88,6 +91,7 @@ func (e *effect) decode(d *peer.Decoder) {
 	default:
 		d.Check(false)
 	}
+	e.slot = slot.Of(e.entry.Key)
 }
 
 func fromJSON[E binding | removal | admin.Slots](e *effect, apply func(*E)) error {

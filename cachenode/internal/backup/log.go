@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 
 	"github.com/setcache/setcache/cachenode/internal/entry"
+	"github.com/setcache/setcache/cachenode/internal/raw"
 	"github.com/setcache/setcache/cachenode/internal/slot"
 	"github.com/setcache/setcache/cachenode/internal/store"
 )
@@ -13,7 +14,9 @@ import (
 
 // Reachable reports false if a backup of a slot is known to be out of reach. A write must then not begin.
 func (s *Service) Reachable(slot int) bool {
-	for _, st := range s.routes.Load().of(slot) {
+	r := s.routes.Load()
+	for _, st := range r.of(slot) {
+		raw.Prefetch(&r.latest[slot]) // The write is about to set it.
 		if st.outOfReach() {
 			return false
 		}

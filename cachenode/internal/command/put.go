@@ -7,7 +7,7 @@ import (
 
 func set(db Keyspace, args [][]byte, w *wire.Writer) (err error) {
 	var (
-		how  entry.Write
+		how  = entry.Write{Blind: true}
 		life lifetimeOption
 	)
 	for options := args[2:]; len(options) > 0; {
@@ -47,7 +47,7 @@ func setWithLifetime(name string, unit timeUnit) Func {
 		if err != nil {
 			return err
 		}
-		_, err = db.Put(args[0], args[2], entry.Write{Expiry: expiry})
+		_, err = db.Put(args[0], args[2], entry.Write{Expiry: expiry, Blind: true})
 		w.OK()
 		return err
 	}
@@ -69,7 +69,7 @@ func mset(db Keyspace, args [][]byte, w *wire.Writer) (err error) {
 		return WrongArity("mset")
 	}
 	for ; len(args) > 0 && err == nil; args = args[2:] {
-		_, err = db.Put(args[0], args[1], entry.Write{})
+		_, err = db.Put(args[0], args[1], entry.Write{Blind: true})
 	}
 	w.OK()
 	return err

@@ -11,6 +11,8 @@ type Write struct {
 	ContentType []byte
 	// Old, if set, gets the string that the key held before, even if a condition is not met.
 	Old Sink
+	// Blind says that the outcome need not describe the entry that is replaced, which is faster.
+	Blind bool
 }
 
 // An Outcome is what a read or a write found under its key.

@@ -24,10 +24,16 @@ func newView(m *admin.SlotMap) *View {
 }
 
 // RangeOf returns the range that holds a slot.
-func (v *View) RangeOf(slot int) *admin.Range { return &v.Ranges[v.ranges[slot]] }
+func (v *View) RangeOf(slot int) *admin.Range { return &v.Ranges[v.IndexOf(slot)] }
 
 // IndexOf returns the place of that range in the map.
-func (v *View) IndexOf(slot int) int { return int(v.ranges[slot]) }
+func (v *View) IndexOf(slot int) int {
+	// Ranges are mostly of one size, and a right guess spares a cache miss in the index.
+	if i := slot * len(v.Ranges) / admin.SlotCount; v.Ranges[i].First <= slot && slot <= v.Ranges[i].Last {
+		return i
+	}
+	return int(v.ranges[slot])
+}
 
 // ByOwner splits slots among their owners.
 func (v *View) ByOwner(slots *admin.Slots) map[int]*admin.Slots {

@@ -37,7 +37,7 @@ func (s *Server) Handle(method Method, handler Handler) { s.handlers[method] = h
 
 // Serve answers the requests of one link until it fails or ctx ends, and closes it.
 func (s *Server) Serve(ctx context.Context, socket net.Conn) error {
-	session := &session{conn: newConn(ctx, socket), server: s, busy: make(chan struct{}, 1)}
+	session := &session{conn: newConn(ctx, socket), server: s, busy: make(chan struct{}, 1), relief: make(chan bool)}
 	defer session.close(nil)
 
 	var err error

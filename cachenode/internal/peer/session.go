@@ -74,7 +74,7 @@ func (s *Server) Budget() *budget.Budget { return s.memory }
 func (s *Server) Lease() *budget.Lease { return s.memory.Lease(func() {}) }
 
 // A session is the called end of a link. One goroutine reads it and handles each request in
-// turn. If that is detached, it finishes its request, and a new one reads on.
+// turn. If that is detached, it finishes its request, and another reads on.
 type session struct {
 	*conn
 	hello
@@ -83,6 +83,9 @@ type session struct {
 	current atomic.Bool
 
 	readers sync.WaitGroup
+	// Readers that have finished a detached request wait on relief for true, which makes one read
+	// again. That spares it the growing of a stack and of buffers. false dismisses one.
+	relief chan bool
 	// requests counts them. handling is the number of the one that the reader is in, or 0.
 	requests, handling atomic.Uint64
 	// Nobody looks for a stuck request while the link is idle. The reader then signals on busy.
@@ -100,6 +103,8 @@ func (s *session) supervise() {
 			return
 		case <-beat.C:
 			s.sendHeartbeat()
+			for s.tellIdleReader(false) {
+			}
 		case <-s.busy:
 			look.Reset(stuckAfter)
 		case <-look.C:
@@ -123,19 +128,41 @@ func (s *session) sendHeartbeat() {
 	}
 }
 
-// detach starts a new reader, if the present one is still in a request.
+// detach has another reader take over, if the present one is still in a request.
 func (s *session) detach(request uint64) {
-	if request != 0 && s.handling.CompareAndSwap(request, 0) {
+	if request != 0 && s.handling.CompareAndSwap(request, 0) && !s.tellIdleReader(true) {
 		s.readers.Go(s.read)
 	}
 }
 
-// read handles requests until the link fails or one of them is detached.
+// tellIdleReader reports whether there was one.
+func (s *session) tellIdleReader(readOn bool) bool {
+	select {
+	case s.relief <- readOn:
+		return true
+	default:
+		return false
+	}
+}
+
+// read takes turns at reading, until it is dismissed or the link ends.
 func (s *session) read() {
 	r := Request{session: s}
+	for readOn := true; readOn; {
+		s.readUntilDetached(&r)
+		select {
+		case readOn = <-s.relief:
+		case <-s.ctx.Done():
+			return
+		}
+	}
+}
+
+// readUntilDetached handles requests until the link fails or one of them is detached.
+func (s *session) readUntilDetached(r *Request) {
 	defer r.finish()
 	for attached := true; attached; r.finish() {
-		method, err := s.receive(&r)
+		method, err := s.receive(r)
 		if err != nil {
 			s.close(err)
 			return
@@ -149,7 +176,7 @@ func (s *session) read() {
 			default:
 			}
 		}
-		if err := s.handle(method, &r); err != nil {
+		if err := s.handle(method, r); err != nil {
 			r.answer(kindRefusal, &Message{Bytes: []byte(err.Error())})
 		}
 		r.Respond()

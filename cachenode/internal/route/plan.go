@@ -155,10 +155,6 @@ func (d *dispatch) ownerOf(slot int) int {
 	case slot == noSlot:
 		return d.Slots.Self()
 	}
-	// Ranges are mostly of one size, and a right guess spares a cache miss in the view's index.
-	if guess := &d.view.Ranges[slot*len(d.view.Ranges)/admin.SlotCount]; guess.First <= slot && slot <= guess.Last {
-		return guess.Owner
-	}
 	return d.view.RangeOf(slot).Owner
 }
 

@@ -7,6 +7,9 @@ import (
 // A store with fewer entries than minPrefetched fits in the processor's cache, so prefetching only costs.
 const minPrefetched = 1 << 13
 
+// Abreast is the most keys that [Store.Prefetch] loads at a time.
+const Abreast = packed.Abreast
+
 // Prefetch speeds up the commands that are about to use n keys, by overlapping their waits for
 // memory. It has no other effect, and needs no lock on their keys. It deals with the first few and
 // returns their number: call it again after their commands, so that nothing is loaded too early.
@@ -14,7 +17,7 @@ func (s *Store) Prefetch(n int, keyAt func(i int) (db uint8, name []byte)) (cove
 	if n < 2 || s.cache.Len() < minPrefetched {
 		return n
 	}
-	n = min(n, packed.Abreast)
+	n = min(n, Abreast)
 	packed.Prefetch(s.cache, n, keyAt)
 	return n
 }

@@ -88,7 +88,7 @@ func (db *DB) save(h *held, remove bool) error {
 		if remove || h.value.Len() == 0 || h.written != 0 && !db.found.Found {
 			return engine.Delete()
 		}
-		return db.storing(next, expiry, origin)
+		return engine.Store(db.lifetimeFor(next, expiry, origin))
 	})
 	if db.found.Found || h.value.Len() > 0 {
 		db.noteEdits(h)

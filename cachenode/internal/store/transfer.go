@@ -82,8 +82,7 @@ func (s *Store) Export(db uint8, name []byte, visit func(*entry.Entry)) bool {
 // room would evict one that was used more recently.
 func (s *Store) Import(e *entry.Entry) bool {
 	if e.Meta.Type == entry.String {
-		return plausible(e) && len(e.Stored) <= longestValue && squeeze.WellFormed(e.Meta.Codec, e.Stored, e.Meta.Length) &&
-			s.restore(e, e.Stored)
+		return isString(e) && s.restore(e, e.Stored)
 	}
 	a := s.Assemble(e)
 	if a == nil {
@@ -93,22 +92,50 @@ func (s *Store) Import(e *entry.Entry) bool {
 	return a.Add(e.Stored) && a.Import()
 }
 
+// Overwrite is Import in place of any entry that the key has, which is gone even if this one is
+// refused. A short string keeps that entry's place, which costs half as much, and counts as just used.
+func (s *Store) Overwrite(e *entry.Entry) {
+	if !isString(e) || len(e.Stored) > piece {
+		s.Drop(e.Name())
+		s.Import(e)
+		return
+	}
+	content := draftOf(e, e.Stored)
+	defer dropDraft(content)
+	content.Written = e.Meta.Written
+	if s.cache.Put(packed.NewKey(e.DB, e.Key), packed.ValueOf(content), deadline(e.Meta.Expires).lifetime()) != nil {
+		s.Drop(e.Name())
+	}
+	s.helpCompact(len(e.Key) + int(e.Meta.Length))
+}
+
+// draftOf returns the content that e describes, with data in its record.
+func draftOf(e *entry.Entry, data []byte) *packed.Content {
+	content := newDraft(data, e.ContentType)
+	content.Type, content.Codec, content.Origin, content.Far = e.Meta.Type, e.Meta.Codec, e.Meta.Origin, deadline(e.Meta.Expires).far()
+	return content
+}
+
 // restore adds the entry that e describes, with data in its record.
 func (s *Store) restore(e *entry.Entry, data []byte) bool {
-	d := deadline(e.Meta.Expires)
-	content := newDraft(data, e.ContentType)
+	content := draftOf(e, data)
 	defer dropDraft(content)
-	content.Type, content.Codec, content.Origin, content.Far = e.Meta.Type, e.Meta.Codec, e.Meta.Origin, d.far()
 	holdBack(content)
 	// What is too large, or comes too late, is not added.
 	key := packed.NewKey(e.DB, e.Key)
 	added, _ := s.cache.Restore(key, packed.ValueOf(content),
-		engine.Meta{Written: e.Meta.Written, Used: min(max(e.Meta.Used, 0), engine.Now()), Expires: d.nanos()})
+		engine.Meta{Written: e.Meta.Written, Used: min(max(e.Meta.Used, 0), engine.Now()), Expires: deadline(e.Meta.Expires).nanos()})
 	if added {
 		s.finishWrite(key, content)
 	}
 	s.helpCompact(len(e.Key) + int(e.Meta.Length))
 	return added
+}
+
+// isString reports whether e is a string, and well formed.
+func isString(e *entry.Entry) bool {
+	return e.Meta.Type == entry.String && plausible(e) && len(e.Stored) <= longestValue &&
+		squeeze.WellFormed(e.Meta.Codec, e.Stored, e.Meta.Length)
 }
 
 // plausible checks all of an entry but its value.

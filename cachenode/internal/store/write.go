@@ -14,7 +14,9 @@ func (db *DB) Put(key, value []byte, how entry.Write) (entry.Outcome, error) {
 		return entry.Outcome{}, db.tooLarge()
 	}
 	err := db.takeOld(key, how.Old)
-	if err == nil {
+	if blind := how.Blind && how.If == 0 && how.Old == nil && how.Expiry.Mode != entry.Keep; blind {
+		err = db.write(value, how.ContentType, how.Expiry, entry.Defaulted, nil)
+	} else if err == nil {
 		err = db.write(value, how.ContentType, how.Expiry, entry.Defaulted, func() bool { return db.meets(&how) })
 	}
 	return db.found, err
@@ -43,8 +45,8 @@ func (db *DB) takeOld(key []byte, to entry.Sink) (err error) {
 	return err
 }
 
-// write stores a string if wanted, which sees the key's entry in db.found, agrees.
-// If the entry gets the default deadline, that has the given origin.
+// write stores a string if wanted, which sees the key's entry in db.found, agrees. Without wanted
+// it does not look at that. If the entry gets the default deadline, that has the given origin.
 func (db *DB) write(data, contentType []byte, expiry entry.Expiry, origin entry.Origin, wanted func() bool) error {
 	s, next := db.store, newDraft(data, contentType)
 	defer dropDraft(next)
@@ -52,12 +54,17 @@ func (db *DB) write(data, contentType []byte, expiry entry.Expiry, origin entry.
 		defer s.packing.repay(s.compress(next, codec))
 	}
 	holdBack(next)
-	err := db.update(next, func(packed.Value) engine.Action {
-		if !wanted() {
-			return db.unmet()
-		}
-		return db.storing(next, expiry, origin)
-	})
+	var err error
+	if wanted == nil && !db.blank {
+		err = db.refusal(s.cache.Put(db.key, packed.ValueOf(next), db.lifetimeFor(next, expiry, origin)))
+	} else {
+		err = db.update(next, func(packed.Value) engine.Action {
+			if !wanted() {
+				return db.unmet()
+			}
+			return engine.Store(db.lifetimeFor(next, expiry, origin))
+		})
+	}
 	if err != nil || db.found.Unmet {
 		return err
 	}
@@ -67,12 +74,12 @@ func (db *DB) write(data, contentType []byte, expiry entry.Expiry, origin entry.
 	return nil
 }
 
-// storing is the decision to store next with an expiry.
-func (db *DB) storing(next *packed.Content, expiry entry.Expiry, byDefault entry.Origin) engine.Action {
+// lifetimeFor gives next its part of an expiry, and returns the engine's.
+func (db *DB) lifetimeFor(next *packed.Content, expiry entry.Expiry, byDefault entry.Origin) engine.Lifetime {
 	var d deadline
 	d, next.Origin = db.deadlineFor(expiry, byDefault)
 	next.Far = d.far()
-	return engine.Store(d.lifetime())
+	return d.lifetime()
 }
 
 // meets reports whether the entry that was found meets a write's conditions on its presence.

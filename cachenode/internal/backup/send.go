@@ -3,6 +3,7 @@ package backup
 import (
 	"encoding/binary"
 	"errors"
+	"runtime"
 
 	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/move"
@@ -27,6 +28,7 @@ func (st *stream) keepSending() {
 			ended = nil
 			batch = st.take(batch, true)
 		case <-st.sendDue:
+			runtime.Gosched() // Whoever can run now may have effects to add.
 			batch = st.take(batch, false)
 		}
 		for failures := 0; len(batch) > 0; failures++ {

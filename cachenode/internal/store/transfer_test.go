@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"math"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -117,5 +118,30 @@ func TestImportDistrustsEntries(t *testing.T) {
 	e.Meta.Codec = entry.Zstd
 	if to.Import(&e); !errors.Is(get(to, "key").err, entry.ErrCorrupt) || peek(to, "key").Found {
 		t.Error("an entry that does not decompress must be reported, and removed")
+	}
+}
+
+func TestOverwriteLeavesTheNewEntryOrNone(t *testing.T) {
+	owner, backup := newStore(t, testSettings()), newStore(t, testSettings())
+	for _, command := range []string{"SET key first EX 1000", "SET key " + strings.Repeat("x", 500), "SADD key member", "SET key last PXAT 9000000000000000"} {
+		say(t, owner, "DEL key")
+		say(t, owner, command)
+		want := export(t, owner, "key")
+		backup.Overwrite(&want)
+		got := export(t, backup, "key")
+		if got.Meta.Used = want.Meta.Used; !reflect.DeepEqual(got, want) {
+			t.Errorf("after %.20s: got %+v, want %+v", command, got, want)
+		}
+	}
+	for name, spoil := range map[string]func(*entry.Entry){
+		"expired":   func(e *entry.Entry) { e.Meta.Expires = 1 },
+		"malformed": func(e *entry.Entry) { e.Meta.Length++ },
+	} {
+		set(backup, "key", "old")
+		e := export(t, owner, "key")
+		spoil(&e)
+		if backup.Overwrite(&e); backup.Has(e.Name()) {
+			t.Errorf("an entry that is %s leaves one behind", name)
+		}
 	}
 }

@@ -2,10 +2,11 @@ package lua
 
 import (
 	"fmt"
-	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/setcache/setcache/cachenode/internal/pause"
 )
 
 // An alarm tells a run to end. Looking at it is so cheap that the VM does so before every instruction.
@@ -66,7 +67,7 @@ func (vm *VM) Poll() {
 	}
 }
 
-// A run lets other goroutines go first after so many polls, which take a fraction of a millisecond. Go's
+// A run lets others go first after so many polls, which take a fraction of a millisecond. Go's
 // own turns last 10 ms, so a hundred endless loops would keep everything else waiting for a second.
 const (
 	stepsPerTurn = 1 << 14
@@ -79,7 +80,7 @@ func (vm *VM) pause() {
 		vm.abort(err)
 	}
 	vm.steps = 0
-	runtime.Gosched()
+	pause.Yield()
 }
 
 // Stop ends any run with a [LimitError], from now until [VM.Reset]. Any goroutine may call it.

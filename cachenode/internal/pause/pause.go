@@ -1,4 +1,4 @@
-// Package pause waits in a way that a context can cut short.
+// Package pause stands back: for a time that a context can cut short, or for a turn.
 package pause
 
 import (

@@ -1,11 +1,16 @@
 package store
 
 import (
+	"slices"
+
 	"github.com/setcache/setcache/cachenode/engine"
 	"github.com/setcache/setcache/cachenode/internal/entry"
 	"github.com/setcache/setcache/cachenode/internal/store/packed"
 	"github.com/setcache/setcache/cachenode/internal/store/squeeze"
 )
+
+// readPiece is the most bytes that a read copies while it has a set's lock.
+const readPiece = 128 << 10
 
 // GetValue is [DB.Get] for a caller that needs no description of the entry.
 func (db *DB) GetValue(key []byte, to entry.Sink) (found bool, err error) {
@@ -15,9 +20,8 @@ func (db *DB) GetValue(key []byte, to entry.Sink) (found bool, err error) {
 	}
 	var r read
 	found = db.view(db.key, func(v packed.Value, meta engine.Meta) {
-		if data, plain := v.Plain(); plain {
-			r.space, r.err = to.Space(len(data))
-			copy(r.space, data)
+		if data, plain := v.Plain(); plain && len(data) <= readPiece {
+			r.err = copyTo(to, data)
 		} else {
 			r = db.beginRead(v, meta, 0, -1, to)
 		}
@@ -46,36 +50,47 @@ func (db *DB) GetRange(key []byte, first, last int64, to entry.Sink) (entry.Outc
 	return db.found, err
 }
 
-// A read is a string on its way to a sink: space is for its bytes from an offset on.
+// A read is a string on its way to a sink. Unless it is done, the bytes from an offset to an end are left to copy.
 type read struct {
-	space []byte
-	from  int64
-	err   error
+	done      bool
+	from, end int64
+	err       error
 }
 
-// beginRead describes an entry, and copies its string unless that is compressed. It runs under the set's lock.
+// beginRead describes an entry, and copies its string if that is quick. It runs under the set's lock.
 func (db *DB) beginRead(v packed.Value, meta engine.Meta, first, last int64, to entry.Sink) read {
 	var content packed.Content
 	if db.describe(&content, v, meta); content.Type != entry.String {
 		return read{err: entry.ErrWrongType}
 	}
 	from, end := clampRange(first, last, db.found.Meta.Length)
-	space, err := to.Space(int(end - from))
-	if content.Codec == entry.None {
-		copy(space, content.Data[from:])
+	if content.Codec == entry.None && end-from <= readPiece {
+		return read{done: true, err: copyTo(to, content.Data[from:end])}
 	}
-	return read{space, from, err}
+	return read{from: from, end: end}
 }
 
-// endRead decompresses, which is slow, and so happens outside the set's lock.
+func copyTo(to entry.Sink, data []byte) error {
+	space, err := to.Space(len(data))
+	copy(space, data)
+	return err
+}
+
+// endRead does what is too slow for the set's lock: it finds memory for a long string, and decompresses.
 func (db *DB) endRead(r read, to entry.Sink) error {
 	if r.err != nil || !db.found.Found {
 		return r.err
 	}
-	if db.sink = to; db.found.Meta.Codec == entry.None {
+	if r.done {
+		db.sink = to
 		return nil
 	}
-	return db.load(r.space, int(r.from))
+	space, err := to.Space(int(r.end - r.from))
+	if err != nil {
+		return err
+	}
+	db.sink = to
+	return db.load(space, int(r.from))
 }
 
 // clampRange turns GETRANGE's inclusive offsets, which count from the end if they are
@@ -99,7 +114,11 @@ func clampRange(first, last, length int64) (from, to int64) {
 // load fills dst from the string that was found, starting at an offset, unless that has gone.
 func (db *DB) load(dst []byte, from int) error {
 	if db.found.Meta.Codec == entry.None {
-		db.revisit(func(old packed.Content) { copy(dst, old.Data[from:]) })
+		for part := range slices.Chunk(dst, readPiece) {
+			if !db.revisit(func(old packed.Content) { from += copy(part, old.Data[from:]) }) {
+				break
+			}
+		}
 		return nil
 	}
 	reader := squeeze.NewReader(db.found.Meta.Codec, dst, from)

@@ -17,21 +17,35 @@ var (
 	slowScript  = []string{"EVAL", "local n = 0 for i = 1, 2e6 do n = n + i % 7 end return n", "1", "neighbor"}
 )
 
-// beside compares a client's p99 with and without a neighbor. The node may use all cores: on a
-// single one, the figure would be the scheduler's time slice, whatever the node did.
+// beside compares a client's p99 with and without a neighbor. The servers may use all cores: on a
+// single one, the figure would be the scheduler's time slice, whatever they did. A neighbor that
+// talks to another node shows how much of the harm comes from sharing the machine.
 func beside(name string, neighbor []string) func(*bench, *report) error {
 	return func(b *bench, r *report) error {
-		s, err := b.setcacheWith(b.cores.all, roomy, "")
+		node := func(maxBytes int64) (*server, error) { return b.setcacheWith(b.cores.all, maxBytes, "") }
+		peer := func(maxBytes int64) (*server, error) { return b.redisOn(b.cores.all, maxBytes) }
+		other, err := node(roomy)
 		if err != nil {
 			return err
 		}
-		defer s.stop()
-		if err := b.preload(s); err != nil {
-			return err
-		}
-		alone := b.probe(s, 0.99, func(c *client) { c.get(key(rand.IntN(b.keys()))) })
-		row := comparison{name: "p99 latency beside " + name + ", in µs", peer: "alone", lowerWins: true, target: 0.5}
-		return b.contest(r, row, b.disturbed(s, neighbor, alone), alone)
+		defer other.stop()
+		return pair(node, peer, func(ours, redis *server) error {
+			if err := b.preload(ours, redis); err != nil {
+				return err
+			}
+			get := func(c *client) { c.get(key(rand.IntN(b.keys()))) }
+			alone := b.probe(ours, 0.99, get)
+			all, err := b.alternate(b.disturbed(ours, neighbor, alone), alone,
+				b.disturbed(other, neighbor, alone), b.disturbed(redis, neighbor, b.probe(redis, 0.99, get)))
+			if err != nil {
+				return err
+			}
+			title := "p99 latency beside " + name + ", in µs"
+			r.compare(comparison{name: title, peer: "alone", ours: all[0], theirs: all[1], lowerWins: true, target: 0.5})
+			r.compare(comparison{name: title, peer: "sent to another node", ours: all[0], theirs: all[2], lowerWins: true, footnote: true})
+			r.compare(comparison{name: title, peer: "Redis", ours: all[0], theirs: all[3], lowerWins: true, footnote: true})
+			return nil
+		})
 	}
 }
 

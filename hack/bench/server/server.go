@@ -87,16 +87,18 @@ func (s *server) stop() {
 // A starter starts one kind of server with a byte limit, LRU, and otherwise its defaults.
 type starter func(maxBytes int64) (*server, error)
 
-func (b *bench) redis(maxBytes int64) (*server, error) {
+func (b *bench) redis(maxBytes int64) (*server, error) { return b.redisOn(b.cores.server, maxBytes) }
+
+func (b *bench) redisOn(cores string, maxBytes int64) (*server, error) {
 	s, err := b.newServer("redis")
 	if err != nil {
 		return nil, err
 	}
-	return s, b.startRedis(s, maxBytes, "--port", s.port)
+	return s, b.startRedis(s, cores, maxBytes, "--port", s.port)
 }
 
-func (b *bench) startRedis(s *server, maxBytes int64, flags ...string) error {
-	return b.start(s, b.cores.server, append([]string{"redis-server", "--bind", loopback, "--dir", s.dir, "--save", "",
+func (b *bench) startRedis(s *server, cores string, maxBytes int64, flags ...string) error {
+	return b.start(s, cores, append([]string{"redis-server", "--bind", loopback, "--dir", s.dir, "--save", "",
 		"--maxmemory", fmt.Sprint(maxBytes), "--maxmemory-policy", "allkeys-lru"}, flags...)...)
 }
 

@@ -30,7 +30,7 @@ func (b *bench) redisTLS(maxBytes int64) (*server, error) {
 	if err := os.WriteFile(path, []byte(identity.Cert+identity.Key), 0o600); err != nil {
 		return nil, err
 	}
-	return s, b.startRedis(s, maxBytes, "--port", "0", "--tls-port", s.port, "--tls-cert-file", path, "--tls-key-file", path, "--tls-auth-clients", "no")
+	return s, b.startRedis(s, b.cores.server, maxBytes, "--port", "0", "--tls-port", s.port, "--tls-cert-file", path, "--tls-key-file", path, "--tls-auth-clients", "no")
 }
 
 // newTLSServer returns a server whose clients trust the identity.

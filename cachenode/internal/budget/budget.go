@@ -22,7 +22,7 @@ const Free = 16 << 10
 
 const (
 	maxClients = 10_000
-	// clientBytes is what a connection is reckoned to cost: its goroutine and its free buffers.
+	// clientBytes is what a connection is reckoned to cost while it goes on alone: its goroutine and its free buffers.
 	clientBytes = 20 << 10
 	// WorkBytes is what a connection at work pins in shared buffers of the full size.
 	WorkBytes = 96 << 10
@@ -30,7 +30,7 @@ const (
 
 // A Budget is shared by all the client ports of a node.
 type Budget struct {
-	// working counts the connections at work. The first fullSize of them get buffers of the full size.
+	// working counts the connections and rounds at work. The first fullSize of them get buffers of the full size.
 	working, fullSize atomic.Int64
 
 	// mu guards all that follows, and the fields of every lease.

@@ -113,8 +113,8 @@ type Batch struct {
 	Room int
 	// Answer is set if several clients share the batch, none of whom should wait for another. Each of
 	// its calls must have one key. The router makes one attempt, and leaves Pending what cannot run at once.
-	// It calls Answer before each wait and at the end, to let the clients go on who have no call that is
-	// Awaited. Answer returns how many of those had all their replies.
+	// It calls Answer before it waits for replies or confirmations, to let the clients go on who have no
+	// call that is Awaited, and at the end, when none is. Answer returns how many had all their replies.
 	Answer func() (clients int)
 }
 

@@ -74,6 +74,9 @@ func (r *round) run() {
 		s.processed.Add(int64(len(r.all.requests)))
 		s.opts.Cache.Do(s.ctx, &r.all.batch)
 	}
+	if len(r.members) > 0 { // In the next round it would get another client's replies.
+		panic("resp: a round has ended without answering a connection")
+	}
 	s.opts.Budget.EndWork()
 	r.recycle()
 }

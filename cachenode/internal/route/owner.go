@@ -112,7 +112,6 @@ func (w *worker) foresee(steps []Step) (n int) {
 func (w *worker) settle(steps []Step) {
 	if w.answer != nil && anyAwaited(steps) {
 		w.answer()
-		defer setAwaited(steps, false)
 	}
 	if w.settles {
 		w.awaitBackups(steps)

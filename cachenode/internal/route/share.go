@@ -20,6 +20,7 @@ func (d *dispatch) runShared() {
 	}
 	if local != nil {
 		d.serve(local.steps, local.room)
+		setAwaited(local.steps, false)
 	}
 
 	var failed []*part
@@ -28,11 +29,15 @@ func (d *dispatch) runShared() {
 			d.answer()
 		}
 		p := d.nextEnded(&awaited)
-		if _, p.err = d.receive(p); p.err != nil {
+		switch _, p.err = d.receive(p); {
+		case p.err == nil:
+		case writes(p.steps): // To give those up may take a wait.
 			failed = append(failed, p)
-		} else {
-			setAwaited(p.steps, false)
+			continue
+		default:
+			d.giveUp(p)
 		}
+		setAwaited(p.steps, false)
 	}
 	for _, p := range failed {
 		d.answer()

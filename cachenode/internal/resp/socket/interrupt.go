@@ -6,8 +6,8 @@ import (
 	"time"
 )
 
-// A connection has one goroutine, which mostly waits in a read. To make it write something
-// instead, that read is ended by a deadline in the past.
+// An idle connection is parked, or its goroutine waits in a read. To make it write something,
+// either is ended by a deadline in the past.
 
 var longAgo = time.Unix(1, 0)
 

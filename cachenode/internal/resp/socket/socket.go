@@ -2,7 +2,7 @@
 //
 // Input is held in one piece, which grows only as bytes arrive. Output is not held at all: a write
 // blocks until the client takes it. A request and its reply cost one read and one write, with
-// no deadline set and no clock read.
+// no deadline set.
 package socket
 
 import (

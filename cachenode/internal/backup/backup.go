@@ -65,7 +65,7 @@ func (s *Service) Tidy() {
 	if !s.used.Load() {
 		return
 	}
-	s.standby.tidy()
+	s.tidyCopies()
 	s.tidying.Lock()
 	defer s.tidying.Unlock()
 	share := 1.0

@@ -110,7 +110,7 @@ func (s *Service) TakeOver(slots *admin.Slots, from uint64) (holders map[int]*ad
 		return nil
 	}
 	view, holders := s.node.Slots.View(), map[int]*admin.Slots{}
-	own := s.standby.promote(slots, from)
+	own := s.promote(slots, from)
 	for slot := range slots.All() {
 		if backups := view.RangeOf(slot).Backups; own.Has(slot) {
 			addTo(holders, s.node.Slots.Self(), slot)

@@ -74,8 +74,8 @@ func (s *standby) reset(slot int, since uint64) {
 	s.copies[slot] = copyState{since: since}
 }
 
-// tidy frees the memory of void copies.
-func (s *standby) tidy() {
+// tidyCopies frees the memory of void copies.
+func (s *standby) tidyCopies() {
 	s.applying.Lock()
 	s.followMap()
 	s.applying.Unlock()

@@ -44,7 +44,7 @@ func startGated(t *testing.T) *gatedServer {
 	t.Cleanup(func() {
 		g.mu.Lock()
 		defer g.mu.Unlock()
-		g.loops = append(own, loop)
+		g.loops = slices.Concat(own, g.loops)
 	})
 	return g
 }

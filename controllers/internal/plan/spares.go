@@ -32,14 +32,17 @@ func (p *planner) podsNeeded() int {
 
 // rolloutNeedsSpare reports whether a wanted pod is outdated, and is to hand over to a spare.
 func (p *planner) rolloutNeedsSpare() bool {
-	var outdated, unplaced bool
+	var outdated, unplaced, starved bool
 	for i := range p.Want {
 		node := p.Nodes[i]
 		outdated = outdated || node.Outdated
-		unplaced = unplaced || node.Phase <= Unscheduled && !node.Outdated && i >= p.step.Pace.Partition
+		if node.Phase <= Unscheduled && !node.Outdated && i >= p.step.Pace.Partition {
+			unplaced, starved = true, starved || node.shutOut() && node.Obstacle.crowded()
+		}
 	}
-	// A new spare must not take the room that a wanted pod is waiting for.
-	return !p.step.Pace.NoSpare && outdated && (!unplaced || p.Pace.Replicas > p.Want)
+	// A new spare must not take the room that a wanted pod is waiting for. One that has, and holds nothing, gives it back.
+	stays := p.Pace.Replicas > p.Want && (!starved || p.holds(p.Want))
+	return !p.step.Pace.NoSpare && outdated && (!unplaced || stays)
 }
 
 // idleSpares returns the ordinals of the spares that are needed, and neither serve nor own slots.

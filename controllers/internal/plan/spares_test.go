@@ -147,3 +147,12 @@ func TestScalingDownSettlesWhileQuotaDeniesALowerPod(t *testing.T) {
 		w.expect(0, warnings...)
 	}
 }
+
+func TestAnIdleSpareGivesBackTheWorkerThatAWantedPodNeeds(t *testing.T) {
+	w := newWorld(t, 3)
+	w.template, w.want, w.room = 1, 5, 5
+	w.pace.Replicas = 6
+	w.pods[3], w.pods[4], w.pods[5] = &pod{revision: 1}, &pod{revision: 1, scheduled: true}, &pod{revision: 1, scheduled: true}
+	w.settle()
+	w.expect(0)
+}

@@ -24,14 +24,18 @@ func (p *pass) timeTerminations(context.Context) error {
 		// A node may tell of its deletion before the informers do. But a deletion that comes
 		// after the signal gives it no more time.
 		signalled := pod.DeletionTimestamp == nil || known && since.Before(deletedAt(pod))
-		var deadline time.Time
+		hurry := since.Add(p.briefPatience())
+		expiry := hurry
 		if signalled {
-			signalledAt[i], deadline = since, since.Add(p.briefPatience())
+			signalledAt[i] = since
 		} else {
-			deadline = halfway(pod)
+			hurry, expiry = throughGrace(pod, 0.5), throughGrace(pod, 0.75)
 		}
-		p.updateNode(i, func(node *plan.Node) { node.Signalled, node.Hurried = signalled, !p.now.Before(deadline) })
-		p.lookAgain(deadline)
+		p.updateNode(i, func(node *plan.Node) {
+			node.Signalled, node.Hurried, node.Expiring = signalled, !p.now.Before(hurry), !p.now.Before(expiry)
+		})
+		p.lookAgain(hurry)
+		p.lookAgain(expiry)
 	}
 	p.signalledAt = signalledAt
 	return nil
@@ -42,10 +46,10 @@ func deletedAt(pod *corev1.Pod) time.Time {
 	return pod.DeletionTimestamp.Add(-time.Duration(ptr.Deref(pod.DeletionGracePeriodSeconds, 0)) * time.Second)
 }
 
-// halfway returns the middle of a deleted pod's grace period. A deletion may grant more
-// time than the pod asks for, but the node knows only its own.
-func halfway(pod *corev1.Pod) time.Time {
+// throughGrace returns when a part of a deleted pod's grace period is over. A deletion may grant
+// more time than the pod asks for, but the node knows only its own.
+func throughGrace(pod *corev1.Pod, part float64) time.Time {
 	granted := ptr.Deref(pod.DeletionGracePeriodSeconds, 0)
 	usable := min(granted, ptr.Deref(pod.Spec.TerminationGracePeriodSeconds, granted))
-	return deletedAt(pod).Add(time.Duration(usable) * time.Second / 2)
+	return deletedAt(pod).Add(time.Duration(part * float64(usable) * float64(time.Second)))
 }

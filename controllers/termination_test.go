@@ -54,7 +54,7 @@ var _ = Describe("A grace period", func() {
 		for granted, half := range map[int64]time.Duration{10: 5 * time.Second, 60: 30 * time.Second, 600: 30 * time.Second} {
 			pod := &corev1.Pod{Spec: corev1.PodSpec{TerminationGracePeriodSeconds: new(int64(60))}}
 			pod.DeletionGracePeriodSeconds, pod.DeletionTimestamp = &granted, &metav1.Time{Time: began.Add(time.Duration(granted) * time.Second)}
-			Expect(halfway(pod)).To(Equal(began.Add(half)))
+			Expect(throughGrace(pod, 0.5)).To(Equal(began.Add(half)))
 		}
 	})
 })

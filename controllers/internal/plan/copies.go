@@ -40,8 +40,14 @@ func (p *planner) dropBackups() {
 	possible := p.copiesPossible()
 	dropWhere(p.step.Map, func(_ admin.Range, b admin.Backup) bool { return !possible || p.Nodes[b.Node].Phase <= Down })
 	dropWhere(p.step.Map, func(r admin.Range, b admin.Backup) bool {
-		return p.complete(r) && (p.Nodes[b.Node].Hurried || p.superseded(r, b))
+		return p.complete(r) && (p.Nodes[b.Node].Expiring || p.superseded(r, b)) || p.lost(r.Owner) && p.outdone(r, b)
 	})
+}
+
+// outdone reports whether b is not filled, and another backup of the range is. If the owner is
+// lost, b must not take over, since the other would then start anew.
+func (p *planner) outdone(r admin.Range, b admin.Backup) bool {
+	return !p.filled(r, b) && slices.ContainsFunc(r.Backups, func(other admin.Backup) bool { return p.filled(r, other) })
 }
 
 // superseded reports whether b is the one to go of a range's two backups.
@@ -68,8 +74,6 @@ func dropWhere(m *admin.SlotMap, chosen func(admin.Range, admin.Backup) bool) {
 	}
 	drops.apply(m.DropBackup)
 }
-
-func dropAll(m *admin.SlotMap) { dropWhere(m, func(admin.Range, admin.Backup) bool { return true }) }
 
 // filled reports whether a backup is known to have all of a range's entries.
 func (p *planner) filled(r admin.Range, b admin.Backup) bool {
@@ -99,7 +103,8 @@ func (p *planner) refilling(r admin.Range) bool {
 // doubled reports whether a range would keep its entries if any one node crashed.
 func (p *planner) doubled(r admin.Range) bool {
 	// In a move the former owner has what the new one still lacks, unless the new one was the backup.
-	first := p.Nodes[r.Owner].Answers() && !p.recovering(r) && !slices.ContainsFunc(r.Former, func(i int) bool { return !p.Nodes[i].Answers() })
+	handedOver := r.Flipped == 0 || len(r.Former) > 0 && !slices.ContainsFunc(r.Former, func(i int) bool { return !p.Nodes[i].Answers() })
+	first := p.Nodes[r.Owner].Answers() && !p.recovering(r) && handedOver
 	return first && slices.ContainsFunc(r.Backups, func(b admin.Backup) bool { return p.filled(r, b) })
 }
 

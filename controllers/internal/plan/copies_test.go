@@ -132,6 +132,66 @@ func TestACrashDuringAVoluntaryChangeLosesNothing(t *testing.T) {
 	})
 }
 
+func TestAWorkerThatDiesDuringADrainOrARolloutLosesNothing(t *testing.T) {
+	for name, begin := range map[string]func(*world){"drain": func(w *world) { w.terminate(2) }, "rollout": func(w *world) { w.template++ }} {
+		for ticks := range 25 {
+			w := doubledWorld(t, 3, "abc")
+			begin(w)
+			w.run(ticks)
+			s := w.state()
+			s.Nodes[0] = Node{Phase: Down, Revoked: true, Fenced: true}
+			p := planner{State: s, step: Next(s)}
+			for _, r := range p.step.Map.Ranges {
+				source := r.Owner
+				if r.Promoted == 0 && len(r.Backups) > 0 {
+					source = r.Backups[0].Node
+				}
+				if r.Flipped <= s.Map.Epoch || !slices.Equal(r.Former, []int{0}) || w.hasAll(source, r) {
+					continue
+				}
+				t.Errorf("%d ticks into a %s, slots %+v start from a copy that is not filled", ticks, name, r)
+			}
+		}
+	}
+}
+
+func TestASlotWhoseEntriesComeFromItsBackupHasOneCopy(t *testing.T) {
+	w := doubledWorld(t, 3, "a")
+	for w.terminate(2); Moving(w.slots) == 0; {
+		w.run(1)
+	}
+	s := w.state()
+	s.Nodes[2] = Node{Phase: Down, Revoked: true, Fenced: true}
+	if got, want := Next(s).Coverage.Single, Moving(w.slots)+w.slots.Backed(2).Len(); got != want {
+		t.Errorf("%d slots count as having one copy, not %d", got, want)
+	}
+}
+
+func TestGoingBackToOneCopyWaitsForACrashedOwner(t *testing.T) {
+	for name, edit := range map[string]func(*world){"copies": func(w *world) { w.copies = 1 }, "replicas": func(w *world) { w.want = 1 }} {
+		w := doubledWorld(t, 3, "a")
+		w.stop(1)
+		edit(w)
+		w.run(2 * patienceTicks)
+		if w.settle(); w.lostSlots != 0 {
+			t.Errorf("lowering %s lost %d slots", name, w.lostSlots)
+		}
+	}
+}
+
+func TestADrainKeepsTwoCopiesWhileALateSpareIsFilled(t *testing.T) {
+	for delay := 10; delay <= 15; delay++ {
+		w := doubledWorld(t, 3, "a")
+		w.room = 3
+		w.terminate(2)
+		w.run(delay)
+		w.room = 1000
+		if w.settle(); w.fewestCopies < 2 {
+			t.Errorf("with a spare after %d of %d ticks, some slot had one copy", delay, graceTicks)
+		}
+	}
+}
+
 func TestTwoCopiesConvergeAfterAnyFaults(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := drawDoubledWorld(t, anyZones...)

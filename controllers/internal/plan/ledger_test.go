@@ -42,7 +42,9 @@ func (w *world) arrived(i int, epoch uint64) bool {
 	return w.up(i) && w.tick >= max(w.flippedAt[epoch], w.pods[i].startedAt)+moveTicks
 }
 
-func (w *world) hasAll(i int, r admin.Range) bool { return w.has[i] != nil && w.has[i].HasRange(r.First, r.Last) }
+func (w *world) hasAll(i int, r admin.Range) bool {
+	return w.has[i] != nil && w.has[i].HasRange(r.First, r.Last)
+}
 
 func (w *world) forget(i int) { delete(w.has, i) }
 
@@ -92,6 +94,10 @@ func (w *world) checkCopies(s State, step Step) {
 			}
 		}
 		keepers = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(keepers))), func(i int) bool { return !w.hasAll(i, r) })
+		// A backup that takes over from a dead owner has every other start anew.
+		if r.Promoted != 0 && r.Flipped > s.Map.Epoch && !slices.ContainsFunc(r.Former, w.up) {
+			keepers = slices.DeleteFunc(keepers, func(i int) bool { return i != r.Owner })
+		}
 		for _, i := range keepers {
 			next.add(i, r.First, r.Last)
 		}

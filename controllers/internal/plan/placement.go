@@ -43,7 +43,8 @@ type placement struct {
 // placeBackups gives each slot a backup, and moves those that are in the wrong place.
 func (p *planner) placeBackups() {
 	if !p.copiesWanted() {
-		dropAll(p.step.Map)
+		// An owner that has crashed gets its entries back first.
+		dropWhere(p.step.Map, func(r admin.Range, _ admin.Backup) bool { return p.complete(r) })
 		return
 	}
 	keepers := slices.DeleteFunc(Owners(p.step.Map), func(i int) bool { return !p.Nodes[i].Staying() })

@@ -19,6 +19,6 @@ const epochLeap = 1000
 func Rebuild(held []*admin.SlotMap) *admin.SlotMap {
 	rebuilt := slices.MaxFunc(held, func(a, b *admin.SlotMap) int { return cmp.Compare(a.Epoch, b.Epoch) }).Next()
 	rebuilt.Epoch += epochLeap
-	dropAll(rebuilt)
+	dropWhere(rebuilt, func(admin.Range, admin.Backup) bool { return true })
 	return rebuilt
 }

@@ -74,9 +74,9 @@ type Node struct {
 
 	// Outdated is set if the pod is not of the newest revision.
 	Outdated bool
-	// Terminating is set once the node has been told to stop, and Hurried once it has
-	// used up the time in which it can wait for a spare.
-	Terminating, Hurried bool
+	// Terminating is set once the node has been told to stop, Hurried once it has used up the
+	// time in which it can wait for a spare, and Expiring once it may soon be gone.
+	Terminating, Hurried, Expiring bool
 	// Signalled is set if it was told with no deletion, as when its worker shuts down.
 	// Nothing then says how long it has.
 	Signalled bool

@@ -175,6 +175,7 @@ func (w *world) state() State {
 	for i, p := range w.pods {
 		node := Node{Phase: w.phase(p), Outdated: s.Retemplated || p.revision != w.update, Terminating: p.stopsAt != 0}
 		node.Hurried, node.Signalled = node.Terminating && p.stopsAt-w.tick <= graceTicks/2, p.signalled
+		node.Expiring = node.Terminating && p.stopsAt-w.tick <= graceTicks/4
 		if w.zones != "" {
 			node.Worker, node.Zone = strconv.Itoa(i), string(w.zones[i%len(w.zones)])
 		}

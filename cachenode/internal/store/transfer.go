@@ -71,12 +71,13 @@ func (s *Store) Walk(cursor uint64, visit func(e *entry.Entry, slot int) (more b
 // exported spares each write with a backup an allocation.
 var exported = sync.Pool{New: func() any { return new(entry.Entry) }}
 
-// Export shows visit the entry under a key as Walk would, but for its position, and reports whether there is one.
+// Export shows visit the entry under a key as Walk would, and reports whether there is one.
 func (s *Store) Export(db uint8, name []byte, visit func(*entry.Entry)) bool {
 	key := packed.NewKey(db, name)
 	return s.cache.Inspect(key, func(v packed.Value, meta engine.Meta) {
 		e := exported.Get().(*entry.Entry)
 		setEntry(e, key, v, meta)
+		e.Position = s.position(key)
 		visit(e)
 		*e = entry.Entry{}
 		exported.Put(e)

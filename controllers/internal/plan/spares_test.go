@@ -149,10 +149,11 @@ func TestScalingDownSettlesWhileQuotaDeniesALowerPod(t *testing.T) {
 }
 
 func TestAnIdleSpareGivesBackTheWorkerThatAWantedPodNeeds(t *testing.T) {
-	w := newWorld(t, 3)
-	w.template, w.want, w.room = 1, 5, 5
-	w.pace.Replicas = 6
+	w := sizedWorld(t, 3, 1<<30)
+	w.reshape(5, w.maxBytes/2, true) // Smaller pods get no slots until all of them are there.
+	w.room, w.pace.Replicas = 5, 6
 	w.pods[3], w.pods[4], w.pods[5] = &pod{revision: 1}, &pod{revision: 1, scheduled: true}, &pod{revision: 1, scheduled: true}
-	w.settle()
-	w.expect(0)
+	if w.settle(); w.coldSlots != 0 {
+		t.Errorf("%d slots lost their entries", w.coldSlots)
+	}
 }

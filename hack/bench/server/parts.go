@@ -29,8 +29,8 @@ var parts = []part{
 	{"speed/idle", (*bench).idleConnections},
 
 	{"latency/full", (*bench).latencyWhenFull},
-	{"latency/large", beside("4 MiB values", largeValues)},
-	{"latency/script", beside("a slow script", slowScript)},
+	{"latency/large", largeValues.beside},
+	{"latency/script", slowScript.beside},
 
 	{"copies/speed", (*bench).copiesSpeed},
 	{"copies/refill", (*bench).refill},

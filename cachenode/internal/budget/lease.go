@@ -26,6 +26,8 @@ type Lease struct {
 	since time.Time
 	// behind is how far the client lagged behind minRate at that time.
 	behind time.Duration
+	// unbroken counts the bytes moved since the holder last gave way.
+	unbroken atomic.Int64
 }
 
 // Lease returns an empty lease. The budget calls abort if the client stalls while others need

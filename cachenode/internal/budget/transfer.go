@@ -5,6 +5,8 @@ import (
 	"errors"
 	"io"
 	"time"
+
+	"github.com/setcache/setcache/cachenode/internal/pause"
 )
 
 const (
@@ -26,6 +28,7 @@ func (l *Lease) Read(r io.Reader, p []byte) (n int, err error) {
 	l.Await()
 	n, err = r.Read(p)
 	l.Moved(n)
+	l.giveWay(n)
 	return n, err
 }
 
@@ -39,9 +42,20 @@ func (l *Lease) Write(w io.Writer, p []byte) (written int, err error) {
 		l.Await()
 		n, err = w.Write(p[written:min(len(p), written+stride)])
 		l.Moved(n)
+		l.giveWay(n)
 		written += n
 	}
 	return written, err
+}
+
+// giveWay lets other clients go first now and then. A large transfer whose client keeps up never
+// waits, so it would hold its core for milliseconds.
+func (l *Lease) giveWay(moved int) {
+	const bytesPerTurn = 64 << 10
+	if l.unbroken.Add(int64(moved)) >= bytesPerTurn {
+		l.unbroken.Store(0)
+		pause.Yield()
+	}
 }
 
 // ReadAll reads a body of at most limit bytes. The lease pays for it as it arrives, and holds

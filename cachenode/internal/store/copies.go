@@ -17,15 +17,24 @@ func (s *Store) Copies() *Store {
 	s.limit.mu.Lock()
 	defer s.limit.mu.Unlock()
 	if s.copies.Load() == nil {
-		c, _ := New(forCopies(s.config.Load().Settings), Options{Seed: s.seed, unadvised: true}) // The settings have been checked.
+		options := Options{Seed: s.seed, Policies: map[string]policy.Factory{byArrival.Name: byArrival}, unadvised: true}
+		c, _ := New(forCopies(s.config.Load().Settings), options) // The settings have been checked.
 		s.copies.Store(c)
 	}
 	return s.copies.Load()
 }
 
 func forCopies(main admin.Settings) admin.Settings {
-	return admin.Settings{Sets: 16, Policy: policy.FIFO().Name, MaxBytes: main.MaxBytes, Compression: main.Compression}
+	return admin.Settings{Sets: 16, Policy: byArrival.Name, MaxBytes: main.MaxBytes, Compression: main.Compression}
 }
+
+// byArrival is FIFO in which an overwritten entry keeps its place. Copies are hardly ever
+// evicted, so their order is not worth a write's waits for memory.
+var byArrival = policy.Factory{Name: "Arrival", New: func(set policy.Set) policy.Policy { return unmoved{policy.FIFO().New(set)} }}
+
+type unmoved struct{ policy.Policy }
+
+func (unmoved) Update(policy.ID) {}
 
 // CopySize returns how much the store of copies holds.
 func (s *Store) CopySize() (entries, bytes int64) {

@@ -37,7 +37,7 @@ func newRig(tb testing.TB) *rig {
 		Slots: ownership.New(1), Store: entries, Peers: peer.NewPool(ctx, 1, peer.Network{}), Server: peer.NewServer(1),
 		Log: slog.New(slog.DiscardHandler), Go: func(func(context.Context)) {}, Admit: (*admin.SlotMap).Validate,
 	})
-	r := &rig{TB: tb, Service: New(node), links: peer.NewPool(ctx, 0, peer.Network{
+	r := &rig{TB: tb, Service: New(node, 0), links: peer.NewPool(ctx, 0, peer.Network{
 		Name: strconv.Itoa,
 		Dial: func(context.Context, string) (net.Conn, error) {
 			near, far := net.Pipe()

@@ -12,6 +12,7 @@
 package backup
 
 import (
+	"cmp"
 	"sync"
 	"sync/atomic"
 
@@ -25,6 +26,8 @@ import (
 type Service struct {
 	node *move.Mover
 	standby
+	// maxBacklog is how many bytes may wait for a backup before writes wait too, with their slots locked.
+	maxBacklog int
 
 	// routes is nil while no slot of this node has a backup.
 	routes atomic.Pointer[routes]
@@ -45,8 +48,9 @@ type Service struct {
 }
 
 // New returns the service of the node that a mover works for, and makes it the mover's [move.Copies].
-func New(node *move.Mover) *Service {
-	s := &Service{node: node, standby: standby{node: node}, streams: map[int]*stream{}}
+// Writes wait for a backup that lags by maxBacklog bytes, or by 1 MiB if that is 0.
+func New(node *move.Mover, maxBacklog int) *Service {
+	s := &Service{node: node, standby: standby{node: node}, maxBacklog: cmp.Or(maxBacklog, 1<<20), streams: map[int]*stream{}}
 	s.removals.Store(new([]*sentSet))
 	node.Copies = s
 	node.Server.Handle(peer.MethodEffects, s.answerEffects)

@@ -48,7 +48,7 @@ func (st *stream) change(c *store.Change, beforeWaiting func()) (tick uint64) {
 			st.mu.Lock()
 			defer st.mu.Unlock()
 			switch {
-			case len(st.next) > maxBacklog:
+			case len(st.next) > st.maxBacklog:
 				lags = true
 			case c.Base != 0:
 				tick = st.addEntry(patchEffect, e, c.Patch)
@@ -68,7 +68,7 @@ func (st *stream) change(c *store.Change, beforeWaiting func()) (tick uint64) {
 		if tick != 0 {
 			return tick
 		}
-		if !lags || !st.awaitRoom(maxBacklog, patience) {
+		if !lags || !st.awaitRoom(st.maxBacklog, patience) {
 			return st.giveUp(c.Key, long || lags)
 		}
 	}
@@ -109,7 +109,7 @@ func (s *Service) lost(key entry.Key) {
 	in := slot.Of(key.Name)
 	for _, st := range r.of(in) {
 		st.mu.Lock()
-		if len(st.next) <= 2*maxBacklog {
+		if len(st.next) <= 2*st.maxBacklog {
 			st.addDrop(key)
 			st.flush()
 		} else {

@@ -56,7 +56,7 @@ func (st *stream) sendLong(kind effectKind, key entry.Key) (tick uint64) {
 
 // withEntry lets add add effects once the stream has room, and reports false if it has none or the entry has gone.
 func (st *stream) withEntry(key entry.Key, add func(*entry.Entry)) bool {
-	return st.awaitRoom(maxBacklog/2, patience) && st.node.Store.Export(key.DB, key.Name, func(e *entry.Entry) {
+	return st.awaitRoom(st.maxBacklog/2, patience) && st.node.Store.Export(key.DB, key.Name, func(e *entry.Entry) {
 		st.mu.Lock()
 		defer st.mu.Unlock()
 		add(e)

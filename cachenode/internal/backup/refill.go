@@ -168,6 +168,7 @@ func (st *stream) fillPage(cursor uint64, slots *admin.Slots, wanted func(*entry
 	st.flush()
 	ok = true
 	for _, key := range long {
+		ok = ok && st.awaitRoom(pieceBytes/2, forever) // Under the slot's lock, that wait would hold up clients.
 		st.whileRefilling(key, func() { ok = ok && (st.fillAlone(key) || !st.node.Store.Has(key)) })
 	}
 	st.mu.Lock()

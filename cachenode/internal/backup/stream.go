@@ -16,8 +16,6 @@ const (
 	// patience is how long a request waits for a backup that answers, but is slow.
 	patience = 5 * time.Second
 	forever  = time.Duration(math.MaxInt64)
-	// maxBacklog is how many bytes may wait for a backup before writes wait too.
-	maxBacklog = 1 << 20
 	// keptBuffer is the size up to which an idle stream keeps a buffer.
 	keptBuffer = 64 << 10
 

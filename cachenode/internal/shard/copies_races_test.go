@@ -205,6 +205,32 @@ func TestAnEntryThatACopyHasLostIsSentAgain(t *testing.T) {
 	})
 }
 
+func TestWritesWaitForABackupThatLags(t *testing.T) {
+	const keys, length = 100, 30 << 10 // three times the backlog
+	for stall, outcome := range map[time.Duration]string{time.Second: "OK", 6 * time.Second: unknown} {
+		withPair(t, func(t *testing.T, p *pair) {
+			writeAll := func(letter string) []string {
+				var calls []command.Call
+				for i := range keys {
+					calls = append(calls, set(simKey(i), strings.Repeat(letter, length)))
+				}
+				return do(p.owner.Whole(), calls...)
+			}
+			writeAll("a")
+			p.stall(0, 1, stall)
+			var ahead atomic.Bool
+			time.AfterFunc(stall/2, func() {
+				p.owner.store.Export(0, []byte(simKey(keys-1)), func(e *entry.Entry) { ahead.Store(e.Stored[0] != 'a') })
+			})
+			if got := writeAll("b")[0]; got != outcome || ahead.Load() {
+				t.Errorf("in a stall of %v the first write has the outcome %q, want %q; the last ran ahead: %v", stall, got, outcome, ahead.Load())
+			}
+			p.settle()
+			requireMirrored(t, p.owner, p.backup)
+		})
+	}
+}
+
 func TestABackupIsDroppedInTheMiddleOfALongValue(t *testing.T) {
 	for range 8 { // The sender then has two things to wake for.
 		withPair(t, func(t *testing.T, p *pair) {

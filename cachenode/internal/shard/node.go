@@ -48,6 +48,8 @@ type Options struct {
 	Lease *lease.Terms
 	// MaxChanges is as in [move.Options].
 	MaxChanges int64
+	// MaxBacklog is as in [backup.New].
+	MaxBacklog int
 
 	alone bool
 }
@@ -90,7 +92,7 @@ func New(opts Options) *Node {
 		Admit:   func(m *admin.SlotMap) error { return n.lease.AdmitRelayed(m) },
 		Adopted: n.mapChanged,
 	})
-	n.backups = backup.New(n.mover)
+	n.backups = backup.New(n.mover, opts.MaxBacklog)
 	n.router = route.New(route.Options{
 		Slots: n.slots, Store: opts.Store, Mover: n.mover, Backups: n.backups, Peers: n.peers, Server: n.server,
 		Commands: command.NewTable(append(command.Rows(), n.scripts.Rows()...)), Legacy: legacy.Format{},

@@ -26,8 +26,9 @@ import (
 type world struct {
 	t        *testing.T
 	settings admin.Settings
-	// maxChanges is each node's [shard.Options.MaxChanges].
+	// maxChanges and maxBacklog go into each node's [shard.Options].
 	maxChanges int64
+	maxBacklog int
 	// steady makes all bytes take a millisecond, so that no link delivers while the test is running.
 	steady bool
 	// instant makes them take no time.
@@ -75,7 +76,8 @@ func (w *world) start(ordinal int, stored *admin.SlotMap) *process {
 		terms = w.terms(ordinal, stored)
 	}
 	p.Node = shard.New(shard.Options{
-		Self: ordinal, Store: p.store, Log: slog.New(slog.DiscardHandler), MaxChanges: w.maxChanges, Lease: terms,
+		Self: ordinal, Store: p.store, Log: slog.New(slog.DiscardHandler), Lease: terms,
+		MaxChanges: w.maxChanges, MaxBacklog: w.maxBacklog,
 		Network: peer.Network{Name: strconv.Itoa, Dial: func(ctx context.Context, host string) (net.Conn, error) {
 			to, _ := strconv.Atoi(host)
 			return w.dial(ctx, ordinal, to)

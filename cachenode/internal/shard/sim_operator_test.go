@@ -40,6 +40,9 @@ type scenario struct {
 func newOperator(t *testing.T, seed uint64, s scenario) *operator {
 	o := &operator{world: newWorld(t, seed), random: rand.New(rand.NewPCG(seed, 1)), scenario: s}
 	o.settings.Sets, o.version1 = 2, s.legacy
+	// A write would wait for a lagging backup with its slot locked, and the next to want that lock
+	// would stop the bubble's clock for good.
+	o.maxBacklog = 1 << 29
 	if seed%4 == 3 && !s.lossless {
 		o.maxChanges = 3
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/ownership"
 	"github.com/setcache/setcache/cachenode/internal/pause"
 	"github.com/setcache/setcache/cachenode/internal/peer"
+	"github.com/setcache/setcache/cachenode/internal/slot"
 )
 
 // streamPatience is how long a move waits for a former owner that does not answer. It waits for a
@@ -46,6 +47,8 @@ func (t *transfer) stream(ctx context.Context, from *source) error {
 		for _, e := range t.admit(p.request, p.Entries) {
 			if err := t.persist(ctx, from, func() error { return t.fetchLarge(ctx, from, &e) }); err != nil {
 				cancel(err)
+			} else if t.lacks(e.Name()) { // The source may have restarted since its last page.
+				from.partial.Add(slot.Of(e.Key))
 			}
 		}
 		if !t.countOff(p.Entries) {

@@ -23,7 +23,7 @@ const RetryEvery = 50 * time.Millisecond
 type source struct {
 	node   int
 	ticket ownership.Ticket
-	// partial are the slots of which a former owner lacked some entries.
+	// partial are the slots of which it lacked some entries, or failed to send a large one.
 	partial admin.Slots
 }
 
@@ -170,7 +170,7 @@ func (t *transfer) bringAll(ctx context.Context) error {
 		if failures = errors.Join(failures, err); err != nil {
 			lacking.Join(&wanted.ticket.Slots)
 		} else {
-			wanted.ticket.Slots.Subtract(&s.partial)
+			wanted.ticket.Slots.Subtract(&wanted.partial)
 			whole.Join(&wanted.ticket.Slots)
 		}
 	}

@@ -118,6 +118,24 @@ func TestSlotsThatMoveOnDuringARecoveryComeWhole(t *testing.T) {
 	})
 }
 
+func TestALargeValueComesFromTheCopyIfItsFormerOwnerRestarts(t *testing.T) {
+	large := strings.Repeat("x", 300_000)
+	for _, write := range [][]string{{"set", "key", large}, {"rpush", "key", large, large}} {
+		for after := 10 * time.Millisecond; after <= 30*time.Millisecond; after += 5 * time.Millisecond {
+			withPair(t, func(t *testing.T, p *pair) {
+				run(p.owner.Whole(), call(write[0], write[1:]...))
+				p.edit(func(m *admin.SlotMap) { m.Flip(admin.AllSlots(), 2) })
+				time.Sleep(after)
+				p.kill(0)
+				p.start(0, p.stored)
+				if p.settle(); !p.process(2).store.Has(entry.Key{Name: []byte("key")}) {
+					t.Errorf("what %s wrote is lost in a restart %v into the move", write[0], after)
+				}
+			})
+		}
+	}
+}
+
 func TestAConfirmationCountsOnlyWithALease(t *testing.T) {
 	var slept atomic.Int64 // by the owner's machine
 	withPair(t, func(t *testing.T, p *pair) {

@@ -44,11 +44,12 @@ func (t *transfer) ifCurrent(r request, e *entry.Entry, use func()) bool {
 	return current
 }
 
-// freshen makes entries from a copy, which has seen no reads, count as just used, in the order that they had.
-// Going by their times, a policy would evict the hottest first, since those were written longest ago.
+// freshen guesses when entries from a copy, which has seen no reads, were last used. One that was
+// written before this node's own coldest were used has been read since, or its owner would have
+// evicted it. Those count as just used, in the order that they had. The others keep their times.
 func (t *transfer) freshen(from *source, entries []entry.Entry) {
 	for i := range entries {
-		if used := &entries[i].Meta.Used; from.ticket.Copy {
+		if used := &entries[i].Meta.Used; from.ticket.Copy && *used < t.coldest {
 			*used = t.began - (t.began-*used)>>20
 		}
 	}

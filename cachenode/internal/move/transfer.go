@@ -37,6 +37,8 @@ type transfer struct {
 	ownCopy bool
 	// began is when the slots started to be served, by the engine's clock.
 	began int64
+	// coldest is the time of use that nearly all of the node's entries had passed by then, or began if it had none.
+	coldest int64
 	// fetching holds a token for each fetch under way.
 	fetching chan struct{}
 	// bringing has a channel for the hash of each large entry under way, which is closed at its end.
@@ -144,6 +146,7 @@ func (t *transfer) serve(granted *grant) bool {
 		return false
 	}
 	t.began = engine.Now()
+	t.coldest = slices.Min(append(Survey(t.Store, admin.AllSlots()), t.began))
 	t.transfers.Store(t.arrival, t)
 	t.Slots.Serve(t.arrival)
 	return true

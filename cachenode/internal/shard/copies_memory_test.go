@@ -100,7 +100,7 @@ func TestAFullCacheKeepsItsHitRatioThroughAFailover(t *testing.T) {
 		use(p.backup, sample, skewed(1)) // so that the same reads follow the same history
 		p.failOver(0)
 		after := use(p.backup, sample, skewed(2))
-		if t.Logf("the hit ratio was %.4f, and is %.4f", before, after); after < 0.99*before {
+		if t.Logf("the hit ratio was %.4f, and is %.4f", before, after); after < 0.997*before {
 			t.Fail()
 		}
 		p.holdings()

@@ -19,6 +19,17 @@ func awaitImage(cache *testbed.Cache, image string) {
 	cache.AwaitSettled()
 }
 
+// loadRelease gives the cluster the image of the last release, and returns the folder of that.
+func loadRelease() string {
+	GinkgoHelper()
+	released := os.Getenv("RELEASED")
+	if released == "" {
+		Skip("the last release is built from git's history, which this checkout lacks")
+	}
+	testbed.Run(testbed.Path("hack/cluster/load-image"), filepath.Join(released, "image.tar"))
+	return released
+}
+
 // These begin with the operator of the last release, and end with the one that they found.
 var _ = Describe("The last release", Serial, Ordered, func() {
 	var (
@@ -29,12 +40,8 @@ var _ = Describe("The last release", Serial, Ordered, func() {
 	)
 
 	BeforeAll(func() {
-		released := os.Getenv("RELEASED")
-		if released == "" {
-			Skip("the last release is built from git's history, which this checkout lacks")
-		}
+		released := loadRelease()
 		chart, _ = dist()
-		testbed.Run(testbed.Path("hack/cluster/load-image"), filepath.Join(released, "image.tar"))
 		uninstall()
 		helm("install", "setcache", filepath.Join(released, "source/charts/setcache"), "--set", "image.tag=released", "--wait")
 
@@ -81,7 +88,21 @@ var _ = Describe("The last release", Serial, Ordered, func() {
 		Expect(pinned.NodeStatus(1).Store.Entries).NotTo(BeZero(), "the entries of the node that the new operator added")
 	})
 
+	It("comes back by helm rollback", func(ctx context.Context) {
+		losesNothing(func() {
+			traffic.RollBack(ctx, func() {
+				helm("rollback", "setcache", "--wait")
+				awaitImage(follower, mix.ReleasedImage)
+			})
+			pinned.Edit("policy: LRU")
+			awaitImage(pinned, mix.ReleasedImage)
+		})
+	})
+})
+
+var _ = Describe("The last release's image", func() {
 	It("serves with one copy when two are asked for, and says why", Label("slow"), func() {
+		loadRelease()
 		cache := testbed.NewCache("{replicas: 2, copies: 2, image: " + mix.ReleasedImage + "}")
 		Eventually(cache.Condition).WithArguments(v1alpha1.ConditionReplicated).Should(HaveField("Reason", "ImageTooOld"))
 		cache.Fill(warmEntries)
@@ -94,16 +115,5 @@ var _ = Describe("The last release", Serial, Ordered, func() {
 		})
 		Expect(cache.Condition(v1alpha1.ConditionReplicated).Reason).To(Equal("ImageTooOld"))
 		Expect(cache.Kept(warmEntries)).To(Equal(warmEntries))
-	})
-
-	It("comes back by helm rollback", func(ctx context.Context) {
-		losesNothing(func() {
-			traffic.RollBack(ctx, func() {
-				helm("rollback", "setcache", "--wait")
-				awaitImage(follower, mix.ReleasedImage)
-			})
-			pinned.Edit("policy: LRU")
-			awaitImage(pinned, mix.ReleasedImage)
-		})
 	})
 })

@@ -8,8 +8,8 @@ import (
 	"github.com/setcache/setcache/cachenode/internal/budget"
 )
 
-// The promise on memory has slack for one value of the largest size on its way in or out. What
-// a node needs beyond that for a while comes out of the byte limit, and so evicts entries.
+// The promise on memory has slack for requests. What they need beyond that for a while comes
+// out of the byte limit, and so evicts entries.
 
 // A limit is the byte limit that the engine runs with, and what lowers it.
 type limit struct {
@@ -37,10 +37,9 @@ func (s *Store) MakeRoomFor(b *budget.Budget) {
 
 // followBudgets returns once the room that the budgets need is free.
 func (s *Store) followBudgets() {
-	const leastSlack = 24 << 20
 	s.limit.mu.Lock()
 	defer s.limit.mu.Unlock()
-	need := -max(leastSlack, s.MaxValue()+s.MaxValue()/8) // a buffer grows from an eighth of its size
+	need := -s.slack()
 	for _, b := range s.limit.budgets {
 		need += int64(b.Overdraft())
 	}
@@ -56,6 +55,13 @@ func (s *Store) followBudgets() {
 	s.helpCompact(int(need))
 	s.arena.Trim()
 	s.heapArena.Trim()
+}
+
+// slack is room for one value of the largest size, as far as the promise has that to spare.
+func (s *Store) slack() int64 {
+	const least, spare = 24 << 20, 20 << 20
+	largest := s.MaxValue() + s.MaxValue()/8 // a buffer grows from an eighth of its size
+	return max(least, min(largest, spare+s.MaxBytes()/7))
 }
 
 // changeLimit puts the configured limit in force, less so many bytes for tables.

@@ -36,3 +36,17 @@ func TestEntriesGiveWayToASecondLargeRequest(t *testing.T) {
 		t.Errorf("afterwards the store takes %d bytes, not %d", again, full)
 	}
 }
+
+func TestEntriesGiveWayToOneRequestThatThePromiseCannotSpare(t *testing.T) {
+	const mebibyte = 1 << 20
+	for maxBytes, want := range map[int64]int64{128: 128, 256: 248, 512: 477, 1024: 1024} {
+		settings := testSettings()
+		settings.MaxBytes = maxBytes * mebibyte
+		s, b := newStore(t, settings), budget.New(settings.MaxBytes)
+		s.MakeRoomFor(b)
+		err := b.Lease(func() {}).Grow(t.Context(), int(s.MaxValue()))
+		if got := s.limit.inForce.Load() / mebibyte; err != nil || got != want {
+			t.Errorf("the largest value leaves %d of %d MiB, want %d; the error is %v", got, maxBytes, want, err)
+		}
+	}
+}

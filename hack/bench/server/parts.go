@@ -46,6 +46,7 @@ var parts = []part{
 	{"limit/zstd", trial{"shifting sizes, Zstd", 128 * mebibyte, zstd, (*trial).shift}.run},
 	{"limit/largest", trial{"16 clients writing and reading the largest value", 256 * mebibyte, "", (*trial).largestWrites}.run},
 	{"limit/largest-zstd", trial{"the same with Zstd", 256 * mebibyte, zstd, (*trial).largestWrites}.run},
+	{"limit/largest-ever", trial{"16 clients writing and reading the largest value", 512 * mebibyte, "", (*trial).largestWrites}.run},
 	{"limit/readers", trial{"100 readers of it that stall", 256 * mebibyte, "", (*trial).stalledReaders}.run},
 	{"limit/arguments", trial{"four commands of a million arguments at once", 128 * mebibyte, "", (*trial).longCommands}.run},
 	{"limit/pipelines", trial{"1,000 clients that send pipelines and never read", 128 * mebibyte, "", (*trial).stalledPipelines}.run},

@@ -45,7 +45,7 @@ func (m *Mover) WillChange(a *ownership.Arrival, key entry.Key) {
 	switch n, most := m.changes.Add(1), cmp.Or(m.MaxChanges, max(1<<16, m.Store.MaxValue()/128)); {
 	case n > most:
 		t.endLocked()
-	case n > most/2 && t.oldest == t.newest && t.sources[len(t.sources)-1].ticket.Copy:
+	case n > most/2 && t.oldest == t.newest && t.hasCopy():
 		t.newest = newRecord()
 		t.oldest.next = t.newest
 		m.Go(t.forgetOldest)

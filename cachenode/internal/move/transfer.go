@@ -37,7 +37,8 @@ type transfer struct {
 	ownCopy bool
 	// began is when the slots started to be served, by the engine's clock.
 	began int64
-	// coldest is the time of use that nearly all of the node's entries had passed by then, or began if it had none.
+	// coldest is the time of use that nearly all of the node's entries had passed by then, or began
+	// if it had none. It is set only if a copy is among the sources.
 	coldest int64
 	// fetching holds a token for each fetch under way.
 	fetching chan struct{}
@@ -146,11 +147,16 @@ func (t *transfer) serve(granted *grant) bool {
 		return false
 	}
 	t.began = engine.Now()
-	t.coldest = slices.Min(append(Survey(t.Store, admin.AllSlots()), t.began))
+	if t.hasCopy() {
+		t.coldest = slices.Min(append(Survey(t.Store, admin.AllSlots()), t.began))
+	}
 	t.transfers.Store(t.arrival, t)
 	t.Slots.Serve(t.arrival)
 	return true
 }
+
+// hasCopy reports whether a second copy is among the sources.
+func (t *transfer) hasCopy() bool { return t.sources[len(t.sources)-1].ticket.Copy }
 
 // CopyTicket names the second copies of slots that follow this node.
 func (m *Mover) CopyTicket(slots *admin.Slots) ownership.Ticket {
